@@ -95,15 +95,15 @@ def device(folder: Path) -> None:
 
 def station(folder: Path) -> None:
     from synth.options import Options
-    from wayside.stations.building import build_station
+    from wayside.building.station_build import build_station
     from wayside.stations.reader import read_station
 
     source = Path(shutil.copy(EXAMPLES / "reference.toml", folder))
     # Build as far as the tools' input, to give the bare tools the very same design.
     with (
-        patch("boards.flow.TemporaryDirectory", lambda **_: nullcontext(folder)),
-        patch("boards.flow.place", lambda *given: (folder / "top.pcf").write_text(given[2])),
-        patch("boards.flow.prove", side_effect=InterruptedError),
+        patch("boards.flow.stages.TemporaryDirectory", lambda **_: nullcontext(folder)),
+        patch("boards.flow.stages.place", lambda *given: (folder / "top.pcf").write_text(given[2])),
+        patch("boards.flow.stages.prove", side_effect=InterruptedError),
         patch.dict(os.environ, WAYSIDE_CACHE=str(folder / "unused")),
         suppress(InterruptedError),
     ):

@@ -17,12 +17,12 @@ from tempfile import TemporaryDirectory
 from amaranth import Signal, Value
 from amaranth.back import rtlil
 
-from boards.allocation import allocate_station
 from boards.catalogue import get_board
-from boards.toolchain import run_tool
-from gateware.expander import CHAIN_PINS
+from boards.flow.toolchain import run_tool
+from boards.wiring.allocation import allocate_station
+from gateware.io.expander import CHAIN_PINS
+from gateware.io.terminals import terminals
 from gateware.link.protocol import BYTE_SLOTS, Action, Command
-from gateware.terminals import terminals
 from wayside.bench.events import Event
 from wayside.bench.twin import Twin
 from wayside.link.board import BoardBench

@@ -11,9 +11,9 @@ from pathlib import Path
 from typing import Any
 
 from boards.catalogue import get_board
+from wayside.building.splitting import split
 from wayside.checking import findings
 from wayside.stations.reader import read_station
-from wayside.stations.splitting import split
 from wayside.stations.station import Station
 
 REFERENCE = Path(__file__).resolve().parent.parent / "examples" / "reference.toml"

@@ -21,13 +21,13 @@ from pathlib import Path
 from statistics import median
 from types import SimpleNamespace
 
-from boards.toolchain import prepare_tools, run_tool
+from boards.flow.toolchain import prepare_tools, run_tool
 from synth.automaton import Automaton, Transition
-from synth.cubes import Cube
 from synth.options import Effort, Encoding, FlipFlop, Goal, Options
+from synth.support.workers import cores
 from synth.tables import read_table
 from synth.tables.kiss2 import kiss2_text
-from synth.workers import cores
+from synth.twolevel.cubes import Cube
 
 STYLES = ("auto", "binary", "one_hot")
 RUNS = {
@@ -48,7 +48,7 @@ GROWTH = ((10, 8), (30, 8), (300, 8), (30, 27), (300, 27))
 
 SYNTHESISE = """
 import pickle, sys
-from boards.synthesis import synthesise_model
+from boards.flow.synthesis import synthesise_model
 from wayside.library import load_model
 logics = synthesise_model(load_model(sys.argv[1]), pickle.load(sys.stdin.buffer))
 pickle.dump(logics.popitem()[1], sys.stdout.buffer)

@@ -7,10 +7,10 @@ from tempfile import TemporaryDirectory
 
 from amaranth.back import rtlil
 
-from boards.toolchain import run_tool
-from gateware.chains import CHIP_BITS, Chains
-from gateware.terminal_block import TerminalBlock
-from gateware.terminals import Direction, Terminal
+from boards.flow.toolchain import run_tool
+from gateware.io.chains import CHIP_BITS, Chains
+from gateware.io.terminal_block import TerminalBlock
+from gateware.io.terminals import Direction, Terminal
 from synth.model import Line
 
 CLOCK_HZ = 12_000_000

@@ -12,7 +12,7 @@ from fractions import Fraction
 
 from stations import enlarged
 
-from boards.synthesis import synthesise_model
+from boards.flow.synthesis import synthesise_model
 from wayside.bench.interface import Bench
 from wayside.bench.twin import Twin
 from wayside.scenarios.trains import Traffic, Train

@@ -10,9 +10,9 @@ from pathlib import Path
 from typing import Any
 
 from boards.catalogue import Board, get_board
-from boards.products import RECORD, RECORD_FORMAT, file_digest
+from boards.flow.products import RECORD, RECORD_FORMAT, file_digest
 from synth.errors import CheckFailed, InputError
-from synth.files import read_bytes
+from synth.support.files import read_bytes
 
 _REBUILD = "Run `wayside build` again."
 _HOW_TO_GET = {

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from synth.model import Model
-from synth.units import format_time
+from synth.support.units import format_time
 from wayside.library import library_names, load_model
 
 INTRODUCTION = """\

@@ -10,18 +10,18 @@ from amaranth.lib import wiring
 from amaranth.lib.cdc import FFSynchronizer
 from amaranth.lib.wiring import In, Out
 
-from gateware.adapters import front_end, settling_ms
-from gateware.clocks import Strobe, Timebase
-from gateware.filter import StabilityFilter
+from gateware.io.adapters import front_end, settling_ms
+from gateware.io.filter import StabilityFilter
+from gateware.io.terminal_block import TerminalBlock
+from gateware.io.terminals import terminals
 from gateware.netlist import ModelNetlist
-from gateware.terminal_block import TerminalBlock
-from gateware.terminals import terminals
+from gateware.support.clocks import Strobe, Timebase
 from synth.automaton import Automaton
 from synth.errors import InputError
 from synth.logic import Logic
 from synth.model import Model
+from synth.support.units import format_time
 from synth.timer import MAX_WAIT_MS
-from synth.units import format_time
 
 # The initial state may show "track free" although the pins say otherwise, so outputs stay off for
 # this many clocks while the automata act on their first inputs.

@@ -9,12 +9,12 @@ from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from gateware.flip_flop import ClockedFlipFlop
-from gateware.kept import MODULE_PREFIX, Kept
+from gateware.support.provable import MODULE_PREFIX, Kept
 from gateware.timer import Timer
 from synth.automaton import Automaton
-from synth.cubes import Cube
 from synth.logic import Logic, next_q
 from synth.model import Model
+from synth.twolevel.cubes import Cube
 
 
 class _Gates(Kept):

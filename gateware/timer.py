@@ -5,7 +5,7 @@ from typing import Any
 from amaranth import Cat, Module, Mux, Signal, Value
 from amaranth.lib.wiring import In, Out
 
-from gateware.kept import MODULE_PREFIX, Kept
+from gateware.support.provable import MODULE_PREFIX, Kept
 
 
 def _next_count(count: Value, mode: Value, tick: Value, full: Value) -> Any:

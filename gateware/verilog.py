@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from gateware.names import Namer, is_identifier
-from gateware.verilog_automaton import (
+from gateware.support.names import Namer, is_identifier
+from gateware.support.verilog_automaton import (
     AutomatonModule,
     automaton_module,
     comment,
@@ -17,7 +17,7 @@ from synth.automaton import Automaton
 from synth.errors import InputError
 from synth.logic import Logic
 from synth.model import Model, Part
-from synth.units import format_time
+from synth.support.units import format_time
 
 _PREAMBLE = """\
 // Written by Wayside. rst is synchronous and active high.

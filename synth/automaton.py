@@ -4,7 +4,7 @@ from collections import deque
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from synth.cubes import Cube, CubeIndex, set_bits
+from synth.twolevel.cubes import Cube, CubeIndex, set_bits
 
 TIMER_OUTPUTS = ("timer_up", "timer_down")
 

@@ -9,11 +9,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
 
+from synth.analysis.cycles import SearchTooLong, components, steady_cycles
 from synth.automaton import Automaton, Transition
-from synth.cubes import EVERYTHING, Cube, set_bits
-from synth.cycles import SearchTooLong, components, steady_cycles
 from synth.errors import CheckFailed
 from synth.timer import CLEAR
+from synth.twolevel.cubes import EVERYTHING, Cube, set_bits
 
 MAX_OF_A_KIND = 50
 MAX_CYCLES = 10

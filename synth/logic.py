@@ -6,8 +6,8 @@ from functools import cached_property
 from typing import Any
 
 from synth.automaton import Automaton
-from synth.cubes import Cube
 from synth.options import FlipFlop, Options
+from synth.twolevel.cubes import Cube
 
 
 @dataclass(frozen=True)

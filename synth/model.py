@@ -6,7 +6,7 @@ from fractions import Fraction
 from functools import cached_property
 
 from synth.automaton import Automaton
-from synth.cubes import Cube
+from synth.twolevel.cubes import Cube
 
 
 @dataclass(frozen=True)
@@ -22,7 +22,7 @@ class Part:
 
 @dataclass(frozen=True)
 class Line:
-    """How some ports meet the interlocking. `gateware.adapters` gives the fields their meaning."""
+    """How some ports meet the interlocking. `gateware.io.adapters` gives the fields their meaning."""
 
     name: str  # the port's own name, unless the adapter serves several ports
     ports: tuple[str, ...]

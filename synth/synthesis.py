@@ -1,20 +1,20 @@
 """From an automaton to flip-flops and equations."""
 
-from synth.assignment import assign, code_lengths
 from synth.automaton import Automaton
 from synth.check import require_sound
-from synth.codes import Codes, fixed_codes, shortest_length
-from synth.direct import direct_logic
+from synth.encoding.assignment import assign, code_lengths
+from synth.encoding.codes import Codes, fixed_codes, shortest_length
+from synth.encoding.reduction import merge_states
+from synth.encoding.search_context import SMALL_ROWS, Job, Judge, Progress, is_quick
+from synth.encoding.table import Table, tabulate
 from synth.errors import InputError
-from synth.job import SMALL_ROWS, Job, Judge, Progress, is_quick
 from synth.logic import Logic
 from synth.multilevel.search import smallest_network
-from synth.one_hot import one_hot_logic
 from synth.options import Effort, Encoding, Goal, Method, Options
-from synth.reduction import merge_states
-from synth.sequent import sequent_logic
-from synth.table import Table, tabulate
-from synth.workers import Workers, cores
+from synth.support.workers import Workers, cores
+from synth.twolevel.direct import direct_logic
+from synth.twolevel.one_hot import one_hot_logic
+from synth.twolevel.sequent import sequent_logic
 
 # Time grows faster than a table does. Past the first sizes nothing is searched, factored or
 # judged, and past the second a table is refused.

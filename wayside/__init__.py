@@ -7,7 +7,7 @@ if TYPE_CHECKING:
     from synth.errors import WaysideError
     from wayside.bench.events import Event
     from wayside.bench.interface import Bench
-    from wayside.bench.opening import open_bench
+    from wayside.opening import open_bench
 
 __all__ = ["Bench", "Event", "WaysideError", "open_bench"]
 
@@ -16,7 +16,7 @@ _HOMES = {
     "Bench": "wayside.bench.interface",
     "Event": "wayside.bench.events",
     "WaysideError": "synth.errors",
-    "open_bench": "wayside.bench.opening",
+    "open_bench": "wayside.opening",
 }
 
 

@@ -2,14 +2,14 @@
 
 from dataclasses import replace
 
-from boards.circuits import check_circuits
-from gateware.terminals import terminals
+from boards.wiring.circuits import check_circuits
+from gateware.io.terminals import terminals
+from synth.analysis.invariants import check_invariants
 from synth.check import Finding, check_automaton
 from synth.errors import InputError
-from synth.invariants import check_invariants
 from synth.model import Model
-from wayside.stations.doubts import doubts
 from wayside.stations.station import Station
+from wayside.stations.warnings import doubts
 
 
 def findings(subject: Model | Station) -> list[Finding]:

@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from synth.errors import InputError, unknown
-from synth.files import read_bytes
 from synth.model import Model, lone_model
 from synth.modelfile import Blueprint, read_model
+from synth.support.files import read_bytes
 from synth.tables import SUFFIXES, read_table
 
 LIBRARY = Path(__file__).resolve().with_name("models")

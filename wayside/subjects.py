@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from pathlib import Path
 
-from boards.allocation_file import allocation_path
-from synth.document import Node, read_document
+from boards.wiring.allocation_file import allocation_path
 from synth.model import Model
+from synth.support.document import Node, read_document
 from wayside.library import library_names, load_model, model_files
 from wayside.protocols.addresses import addresses_path
 from wayside.stations.devices import device_files

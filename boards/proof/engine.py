@@ -6,13 +6,13 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from textwrap import indent
 
-from boards.mapping import MAPPED_FILE, map_components
+from boards.flow.mapping import MAPPED_FILE, map_components
+from boards.flow.toolchain import run_tool
 from boards.proof.obligation import NAME, Obligation
 from boards.proof.table import exported_obligation, mapped_obligation
 from boards.proof.timers import scanned_timer_obligation, timer_obligation
-from boards.toolchain import run_tool
-from gateware.kept import Kept
 from gateware.netlist import AutomatonNetlist, ScannedAutomaton
+from gateware.support.provable import Kept
 from gateware.timer import ScannedTimer, Timer
 from gateware.verilog import VerilogFile, automaton_file
 from synth.errors import CheckFailed

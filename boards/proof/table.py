@@ -9,7 +9,7 @@ from functools import partial
 
 from boards.proof.obligation import NAME, Obligation
 from gateware.netlist import AutomatonNetlist, ScannedAutomaton
-from gateware.verilog_automaton import AutomatonModule
+from gateware.support.verilog_automaton import AutomatonModule
 from synth.automaton import Automaton
 from synth.logic import Logic
 from synth.options import FlipFlop

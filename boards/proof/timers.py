@@ -4,8 +4,8 @@ from collections.abc import Mapping
 
 from boards.proof.obligation import NAME, Obligation
 from gateware.timer import ScannedTimer, Timer
+from synth.support.units import format_time
 from synth.timer import CLEAR, DOWN, UP
-from synth.units import format_time
 
 _CLAIMS = ("it counts ticks up and down, holds and clears", "each mark is reached on its count")
 

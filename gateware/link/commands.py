@@ -9,7 +9,7 @@ from amaranth.lib.wiring import In, Out
 
 from gateware.link.framing import UNCHECKED_BYTES
 from gateware.link.protocol import CRC_BYTES, MAX_ACCESSES, ROW_BITS, Command, word_bytes
-from gateware.scan_port import access_layout
+from gateware.station.scan_port import access_layout
 
 
 class Commands(wiring.Component):

@@ -9,7 +9,7 @@ from amaranth.lib.wiring import In, Out
 from amaranth.utils import exact_log2
 
 from gateware.link.protocol import LOG_DEPTH, NUMBER_BITS, STAMP_BITS, Kind, Status
-from gateware.scan_port import change_layout
+from gateware.station.scan_port import change_layout
 
 
 def log_port(rows: int, word_bits: int) -> wiring.Signature:

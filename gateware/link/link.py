@@ -12,7 +12,7 @@ from gateware.link.framing import Deframer, Framer
 from gateware.link.protocol import LOG_DEPTH, ROW_BITS
 from gateware.link.reporter import Reporter
 from gateware.link.uart import Receiver, Transmitter
-from gateware.scan_port import ScanPort
+from gateware.station.scan_port import ScanPort
 
 
 class Link(wiring.Component):

@@ -3,15 +3,15 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from synth.analysis.cycles import SearchTooLong
 from synth.automaton import Transition
 from synth.by_hand.equations import Equations
 from synth.by_hand.formula import Formula, Input, Search, gate, negated
 from synth.by_hand.notation import Node
 from synth.check import Finding, inputs_text
-from synth.cubes import Cube
-from synth.cycles import SearchTooLong
 from synth.errors import InputError
 from synth.options import FlipFlop
+from synth.twolevel.cubes import Cube
 
 _MAX_WORK = 20_000_000
 

@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from synth.cubes import EVERYTHING, Cube
-from synth.cycles import SearchTooLong
+from synth.analysis.cycles import SearchTooLong
+from synth.twolevel.cubes import EVERYTHING, Cube
 
 
 class Gate(NamedTuple):

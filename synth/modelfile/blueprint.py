@@ -5,8 +5,8 @@ from dataclasses import dataclass, field, replace
 
 from synth.errors import InputError, unknown
 from synth.model import Model
+from synth.support.units import format_time, parse_frequency, parse_milliseconds
 from synth.timer import MAX_WAIT_MS
-from synth.units import format_time, parse_frequency, parse_milliseconds
 
 Wait = str | int  # the name of a time, or milliseconds
 

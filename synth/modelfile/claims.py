@@ -1,14 +1,14 @@
-"""`[[invariants]]` as written. `synth.invariants` proves them."""
+"""`[[invariants]]` as written. `synth.analysis.invariants` proves them."""
 
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from synth.bdd import Diagrams, TooIntricate
-from synth.document import Node
+from synth.analysis.bdd import Diagrams, TooIntricate
 from synth.errors import unknown
-from synth.expressions import Expression
 from synth.model import Invariant
+from synth.modelfile.expressions import Expression
 from synth.modelfile.states import Guard, read_guard
+from synth.support.document import Node
 
 
 class Claim(NamedTuple):

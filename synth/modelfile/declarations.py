@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import TypeVar
 
-from synth.document import Node
-from synth.expressions import KEYWORDS
 from synth.modelfile.blueprint import parse_wait
-from synth.units import parse_frequency
+from synth.modelfile.expressions import KEYWORDS
+from synth.support.document import Node
+from synth.support.units import parse_frequency
 
 T = TypeVar("T")
 ROLES = ("inputs", "controls", "faults", "outputs", "indications")

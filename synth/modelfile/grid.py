@@ -4,10 +4,10 @@ import re
 from dataclasses import replace
 
 from synth.automaton import Automaton
-from synth.cubes import Cube
-from synth.document import Node
 from synth.modelfile.declarations import Declarations
+from synth.support.document import Node
 from synth.tables import parse_grid
+from synth.twolevel.cubes import Cube
 
 
 def read_grid(name: str, node: Node, declared: Declarations) -> Automaton:

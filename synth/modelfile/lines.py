@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 
-from synth.document import Node
 from synth.errors import unknown
 from synth.model import Line, Model
-from synth.units import parse_frequency
+from synth.support.document import Node
+from synth.support.units import parse_frequency
 
 # Finding a line number parses the file again, which a large station cannot afford for each line.
 _MAX_NUMBERED_CHARACTERS = 4000

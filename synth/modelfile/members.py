@@ -3,13 +3,13 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from synth.document import Node
 from synth.errors import unknown
-from synth.expressions import Expression
 from synth.model import Model
 from synth.modelfile.blueprint import Blueprint, Wait, read_wait
 from synth.modelfile.declarations import Declarations, named
+from synth.modelfile.expressions import Expression
 from synth.modelfile.states import Guard, read_guard
+from synth.support.document import Node
 
 Loader = Callable[[str], Blueprint]
 MAX_PARTS = 2048

@@ -5,14 +5,14 @@ from dataclasses import replace
 from graphlib import CycleError, TopologicalSorter
 
 from synth.automaton import Automaton
-from synth.document import Node
-from synth.expressions import Expression
 from synth.model import Invariant, Model, Part, rewired
 from synth.modelfile.blueprint import Wait
+from synth.modelfile.expressions import Expression
 from synth.modelfile.members import Member
 from synth.modelfile.rules import compile_rules
 from synth.modelfile.scope import Scope, loop_error
 from synth.modelfile.states import Guard, State
+from synth.support.document import Node
 
 _WIRING = "(wiring)"  # no member can have this name
 

@@ -3,7 +3,6 @@
 from dataclasses import replace
 from pathlib import Path
 
-from synth.document import Node, read_document
 from synth.errors import unknown
 from synth.model import Model
 from synth.modelfile.blueprint import Blueprint
@@ -16,6 +15,7 @@ from synth.modelfile.network import Network
 from synth.modelfile.scope import Scope
 from synth.modelfile.states import Guard, State, read_guard, read_states
 from synth.modelfile.waits import separate_waits
+from synth.support.document import Node, read_document
 
 _COMMON = ("format", "name", "description", "times", "frequencies", "lines", "invariants")
 _BEHAVIOUR = ("states", "logic", "members")

@@ -3,17 +3,17 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
+from synth.analysis.bdd import FALSE, TRUE, Diagrams, TooIntricate
 from synth.automaton import TIMER_OUTPUTS, Automaton, Transition
-from synth.bdd import FALSE, TRUE, Diagrams, TooIntricate
-from synth.cubes import Cube
 from synth.errors import InputError
-from synth.expressions import Expression
 from synth.modelfile.blueprint import Wait
+from synth.modelfile.expressions import Expression
 from synth.modelfile.scope import Scope
 from synth.modelfile.states import Guard, State
+from synth.support.units import format_time
 from synth.tables.limits import MAX_INPUTS, MAX_OUTPUTS, MAX_TRANSITIONS, require_within
 from synth.timer import CLEAR, UP
-from synth.units import format_time
+from synth.twolevel.cubes import Cube
 
 
 class Compiled(NamedTuple):

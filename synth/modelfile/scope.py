@@ -4,8 +4,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from graphlib import CycleError, TopologicalSorter
 
 from synth.errors import InputError, unknown
-from synth.expressions import Expression
 from synth.modelfile.blueprint import Wait, read_wait
+from synth.modelfile.expressions import Expression
 from synth.modelfile.states import Guard, State
 
 MAX_EXPANSION = 200_000  # every equation is worked out again in every state

@@ -4,11 +4,11 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from synth.document import Node
 from synth.errors import unknown
-from synth.expressions import ALWAYS, Expression, parse_expression
 from synth.modelfile.blueprint import read_wait
 from synth.modelfile.declarations import Declarations, named
+from synth.modelfile.expressions import ALWAYS, Expression, parse_expression
+from synth.support.document import Node
 from synth.timer import CLEAR, DOWN, KEEP, UP
 
 MAX_RULES = 256  # in one state

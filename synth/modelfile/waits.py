@@ -4,14 +4,14 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from synth.automaton import TIMER_OUTPUTS, Automaton, Transition
-from synth.cubes import Cube
-from synth.expressions import ALWAYS, Expression
 from synth.model import Model, Part
 from synth.modelfile.blueprint import Wait
+from synth.modelfile.expressions import ALWAYS, Expression
 from synth.modelfile.members import Member
 from synth.modelfile.scope import Scope
 from synth.modelfile.states import Guard, Rule, State
 from synth.timer import CLEAR
+from synth.twolevel.cubes import Cube
 
 MAX_TIMERS = 64
 

@@ -6,9 +6,9 @@ A set of cases is a bit mask, so one operation on integers simulates a gate on a
 from collections import Counter
 from dataclasses import dataclass
 
-from synth.codes import Codes
-from synth.cubes import EVERYTHING, Cube, CubeIndex, set_bits
-from synth.table import Row, Table, united
+from synth.encoding.codes import Codes
+from synth.encoding.table import Row, Table, united
+from synth.twolevel.cubes import EVERYTHING, Cube, CubeIndex, set_bits
 
 # Splitting a row lets different gates answer its halves, but every case slows the search.
 _MAX_SPLIT = 2048

@@ -7,8 +7,8 @@ from itertools import combinations
 from random import Random
 from typing import NamedTuple
 
-from synth.cubes import Cube
 from synth.multilevel.truth import FULL, VARIABLES, WIDTH, rebased
+from synth.twolevel.cubes import Cube
 
 _MAX_PAIRED = 200  # a wider gate is left out of the search for common pairs, which is quadratic
 

@@ -5,15 +5,15 @@ from functools import partial
 from random import Random
 from typing import NamedTuple
 
-from synth.codes import Codes
-from synth.job import Job
+from synth.encoding.codes import Codes
+from synth.encoding.search_context import Job
+from synth.encoding.table import Table
 from synth.logic import Logic
 from synth.multilevel.network import Shape
 from synth.multilevel.rewiring import Rewiring
 from synth.multilevel.start import first_network, resumed_network
 from synth.multilevel.writing import network_logic
 from synth.options import Effort, Encoding, Options
-from synth.table import Table
 
 # Yosys maps for speed first, and spends LUTs to shorten a deep network; how many is hard to
 # foresee. So the finalists are annealed under different limits on depth.

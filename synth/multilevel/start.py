@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 from random import Random
 
-from synth.codes import Codes
-from synth.cubes import Cube, transposed
-from synth.espresso import Cover, greedy_cover
+from synth.encoding.codes import Codes
+from synth.encoding.table import Table
 from synth.multilevel.cases import Cases, is_guarded, make_cases
 from synth.multilevel.factoring import Factoring, Lut
 from synth.multilevel.network import Network, Shape
-from synth.table import Table
+from synth.twolevel.cubes import Cube, transposed
+from synth.twolevel.espresso import Cover, greedy_cover
 
 
 def first_network(table: Table, codes: Codes, recovery: bool, rng: Random) -> Network:

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from functools import cache, lru_cache
 
-from synth.cubes import Cube
+from synth.twolevel.cubes import Cube
 
 WIDTH = 4
 FULL = 0xFFFF

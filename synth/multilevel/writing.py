@@ -5,16 +5,16 @@ from collections.abc import Sequence
 from itertools import count
 
 from synth.automaton import Automaton
-from synth.codes import Codes
-from synth.cubes import EVERYTHING, Cube, transposed
-from synth.draft import Draft, literal
+from synth.encoding.codes import Codes
+from synth.encoding.table import Table
 from synth.logic import Logic
 from synth.multilevel.factoring import Lut
 from synth.multilevel.network import Shape
 from synth.multilevel.truth import FULL, VARIABLES, cofactors, cover
-from synth.one_hot import exactly_one
 from synth.options import FlipFlop, Options
-from synth.table import Table
+from synth.twolevel.cubes import EVERYTHING, Cube, transposed
+from synth.twolevel.equation_writer import Draft, literal
+from synth.twolevel.one_hot import exactly_one
 
 
 def network_logic(

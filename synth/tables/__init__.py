@@ -4,7 +4,7 @@ from pathlib import Path
 
 from synth.automaton import Automaton
 from synth.errors import InputError
-from synth.files import read_bytes
+from synth.support.files import read_bytes
 from synth.tables.cells import Row, filled, require_intact
 from synth.tables.decoding import decode
 from synth.tables.grid import read_grid

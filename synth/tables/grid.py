@@ -4,10 +4,9 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from itertools import islice
 
+from synth.analysis.cycles import SearchTooLong
 from synth.automaton import Automaton, Transition
 from synth.check import Blank, find_errors, uncovered
-from synth.cubes import EVERYTHING, Cube
-from synth.cycles import SearchTooLong
 from synth.errors import InputError
 from synth.tables import limits
 from synth.tables.blocks import Block, find_blocks, target_key
@@ -19,6 +18,7 @@ from synth.tables.orders import name_lists, orders_in_notes
 from synth.tables.outputs import OUTPUT_WORD, bits, read_outputs
 from synth.tables.spelling import key, port_names
 from synth.tables.states import States
+from synth.twolevel.cubes import EVERYTHING, Cube
 
 _MAX_MISSING_COLUMNS = 16
 

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from functools import lru_cache
 from itertools import pairwise
 
-from synth.cubes import Cube
 from synth.tables import limits
 from synth.tables.cells import Cell, Row
 from synth.tables.orders import name_lists, orders_in_notes
 from synth.tables.spelling import literals
+from synth.twolevel.cubes import Cube
 
 _CURE = "Write every combination in full, in cells formatted as Text."
 

@@ -4,10 +4,10 @@ import re
 from collections.abc import Sequence
 
 from synth.automaton import Automaton, Transition
-from synth.cubes import Cube
 from synth.errors import InputError, unknown
 from synth.tables import limits
 from synth.tables.spelling import plain, port_names
+from synth.twolevel.cubes import Cube
 
 _ANY_STATE = ("*", "ANY", "-")
 _COUNTS = {

@@ -1,6 +1,6 @@
 """Terminals for the tests of allocation and wiring."""
 
-from gateware.terminals import Terminal
+from gateware.io.terminals import Terminal
 from synth.model import Line
 
 

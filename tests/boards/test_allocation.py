@@ -2,10 +2,10 @@ import random
 
 import pytest
 
-from boards.allocation import allocate_device, allocate_station
-from boards.allocation_file import Share, read_shares, write_shares
 from boards.catalogue import BOARDS, Pin, get_board
-from boards.places import ChainPlace
+from boards.wiring.allocation import allocate_device, allocate_station
+from boards.wiring.allocation_file import Share, read_shares, write_shares
+from boards.wiring.places import ChainPlace
 from synth.errors import CheckFailed, InputError
 from tests.boards.lines import many, terminal
 from tests.support import wayside

@@ -7,8 +7,8 @@ from fractions import Fraction
 
 import pytest
 
-from boards.circuit_drawings import circuit_svg
-from boards.circuits import CIRCUITS, circuit_of, get_circuit, ohms_text
+from boards.wiring.circuit_drawings import circuit_svg
+from boards.wiring.circuits import CIRCUITS, circuit_of, get_circuit, ohms_text
 from synth.errors import InputError
 from tests.boards.lines import terminal
 from tests.support import ROOT, run_tool
@@ -183,7 +183,7 @@ def test_the_drawings_and_the_manual_show_the_computed_values(circuit):
     assert drawn.count(f"{watts:g} W") == number and ohms_text(ohms) in drawn
     assert any("DANGER" in label for label in drawn) == circuit.is_hazardous
     saved = (ROOT / "docs" / "circuits" / f"{circuit.name}.svg").read_text("utf-8")
-    assert labels(saved) == drawn, "run: python -m boards.circuit_drawings docs/circuits"
+    assert labels(saved) == drawn, "run: python -m boards.wiring.circuit_drawings docs/circuits"
     manual = (ROOT / "docs" / "wiring.md").read_text("utf-8")
     row = next(line for line in manual.splitlines() if line.startswith(f"| `{circuit.name}` |"))
     if circuit.direction == "in":

@@ -5,14 +5,14 @@ from dataclasses import replace
 
 import pytest
 
-from boards.mapping import MAPPED_FILE, map_components
+from boards.flow.mapping import MAPPED_FILE, map_components
+from boards.flow.synthesis import synthesise_model
 from boards.proof import ProofFailed, prove, prove_logic
-from boards.synthesis import synthesise_model
 from gateware.netlist import AutomatonNetlist, ScannedAutomaton
 from gateware.timer import ScannedTimer, Timer
 from gateware.verilog import VerilogFile, automaton_file
-from synth.cubes import Cube
 from synth.options import Encoding, FlipFlop, Options
+from synth.twolevel.cubes import Cube
 from tests.grids import classic, random_grid
 from wayside.library import load_model
 

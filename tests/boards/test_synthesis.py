@@ -1,7 +1,7 @@
 import json
 
-from boards.synthesis import mapped_luts, synthesise_model
-from boards.toolchain import run_tool
+from boards.flow.synthesis import mapped_luts, synthesise_model
+from boards.flow.toolchain import run_tool
 from gateware.verilog import model_verilog
 from synth.model import lone_model
 from synth.options import Options

@@ -14,13 +14,13 @@ from amaranth.lib.io import SimulationPort, SingleEndedPort
 from amaranth.lib.wiring import In, Out
 from amaranth.sim import Simulator
 
-from boards.allocation import allocate_device, allocate_station
 from boards.catalogue import BOARDS
-from boards.synthesis import synthesise_model
-from boards.top import device_top, station_top
-from boards.wiring import wiring_files
+from boards.flow.synthesis import synthesise_model
+from boards.flow.top import device_top, station_top
+from boards.wiring.allocation import allocate_device, allocate_station
+from boards.wiring.lists import wiring_files
 from gateware.imitator import DeviceImitator
-from gateware.terminal_block import TerminalBlock
+from gateware.io.terminal_block import TerminalBlock
 from synth.model import Line
 from tests.boards.lines import many
 from tests.gateware.chips import Chips

@@ -3,10 +3,10 @@ import io
 
 import pytest
 
-from boards.allocation import allocate_device, allocate_station
 from boards.catalogue import BOARDS
-from boards.parts import warnings
-from boards.wiring import wiring_files
+from boards.wiring.allocation import allocate_device, allocate_station
+from boards.wiring.lists import wiring_files
+from boards.wiring.parts import warnings
 from tests.boards.lines import many, terminal
 
 ICEBREAKER = BOARDS["icebreaker"]

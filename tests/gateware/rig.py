@@ -6,12 +6,12 @@ from functools import cache
 
 from amaranth.sim import Simulator
 
-from boards.synthesis import synthesise_model
-from gateware.adapters import front_ends
+from boards.flow.synthesis import synthesise_model
 from gateware.imitator import DeviceImitator
+from gateware.io.adapters import front_ends
 from synth.automaton import Automaton, Transition
-from synth.cubes import Cube
 from synth.model import lone_model
+from synth.twolevel.cubes import Cube
 
 
 def simulate(design, bench, *, chips=None):

@@ -11,7 +11,7 @@ from math import pi, sin
 
 import pytest
 
-from gateware.adapters import front_end, front_ends, settling_ms
+from gateware.io.adapters import front_end, front_ends, settling_ms
 from synth.check import check_automaton
 from synth.model import Line
 from tests.gateware.rig import imitator, repeater, simulate

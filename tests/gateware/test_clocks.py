@@ -5,7 +5,7 @@ from itertools import pairwise
 import pytest
 
 from boards.catalogue import BOARDS
-from gateware.clocks import Strobe, Timebase
+from gateware.support.clocks import Strobe, Timebase
 from tests.gateware.rig import record, simulate
 
 

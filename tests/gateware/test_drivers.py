@@ -3,8 +3,8 @@ from itertools import groupby
 
 import pytest
 
-from gateware.terminal_block import TerminalBlock
-from gateware.terminals import terminals
+from gateware.io.terminal_block import TerminalBlock
+from gateware.io.terminals import terminals
 from synth.model import Line
 from tests.gateware.rig import record, repeater, simulate
 

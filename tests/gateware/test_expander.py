@@ -6,9 +6,9 @@ from math import ceil
 import pytest
 
 from boards.catalogue import BOARDS
-from gateware.chains import MAX_CHAIN_CHIPS, Chains
-from gateware.terminal_block import TerminalBlock
-from gateware.terminals import Terminal
+from gateware.io.chains import MAX_CHAIN_CHIPS, Chains
+from gateware.io.terminal_block import TerminalBlock
+from gateware.io.terminals import Terminal
 from synth.model import Line
 from tests.gateware.chips import Chips
 from tests.gateware.rig import record, simulate

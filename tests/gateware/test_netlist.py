@@ -3,7 +3,7 @@
 import pytest
 from amaranth.sim import Simulator
 
-from boards.synthesis import synthesise_model
+from boards.flow.synthesis import synthesise_model
 from gateware.netlist import ModelNetlist
 from gateware.verilog import model_verilog
 from synth.options import Encoding, FlipFlop, Method, Options

@@ -6,10 +6,10 @@ from dataclasses import replace
 import pytest
 from amaranth.sim import Simulator
 
-from boards.flow import synthesise_with_adapters
-from gateware.scan_port import Action, ScanPort
-from gateware.scan_program import Op
-from gateware.scanner import Scanner
+from boards.flow.stages import synthesise_with_adapters
+from gateware.station.program import Op
+from gateware.station.scan_port import Action, ScanPort
+from gateware.station.scanner import Scanner
 from synth.model import Line
 from synth.options import FlipFlop, Options
 from wayside.bench.engine import Engine

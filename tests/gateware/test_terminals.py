@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import pytest
 
-from gateware.terminals import terminals
+from gateware.io.terminals import terminals
 from synth.errors import InputError
 from synth.model import Line
 from tests.gateware.rig import repeater
@@ -58,5 +58,7 @@ def test_a_bad_line_is_refused_at_its_place(lines, message):
 
 
 def test_planning_needs_no_amaranth():
-    script = "import sys, gateware.adapters, gateware.chains; sys.exit('amaranth' in sys.modules)"
+    script = (
+        "import sys, gateware.io.adapters, gateware.io.chains; sys.exit('amaranth' in sys.modules)"
+    )
     assert subprocess.run([sys.executable, "-c", script]).returncode == 0

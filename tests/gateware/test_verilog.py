@@ -3,8 +3,8 @@ import re
 
 import pytest
 
-from boards.synthesis import synthesise_model
-from gateware.names import Namer
+from boards.flow.synthesis import synthesise_model
+from gateware.support.names import Namer
 from gateware.verilog import model_verilog
 from synth.errors import InputError
 from tests.support import ROOT, run_tool, wayside

@@ -3,8 +3,8 @@
 import random
 
 from synth.automaton import Automaton, Transition
-from synth.cubes import Cube
 from synth.options import FlipFlop
+from synth.twolevel.cubes import Cube
 
 
 def random_machine(seed, states=5, inputs=3, outputs=3, gaps=0.15, depth=3):

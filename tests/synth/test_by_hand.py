@@ -6,11 +6,11 @@ import pytest
 from synth.by_hand.comparison import compare
 from synth.by_hand.equations import read_equations
 from synth.errors import InputError
-from synth.formulas import equation_lines
 from synth.options import FlipFlop, Options
 from synth.synthesis import synthesise
 from synth.tables import parse_grid
 from synth.tables.kiss2 import parse_kiss2
+from synth.twolevel.formulas import equation_lines
 from tests.support import EXAMPLES
 from tests.synth.oracle import random_machine
 from wayside.library import load_model

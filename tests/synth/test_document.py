@@ -1,7 +1,7 @@
 import pytest
 
-from synth.document import parse_document, read_document
 from synth.errors import InputError
+from synth.support.document import parse_document, read_document
 
 TEXT = """format = 1
 

@@ -2,9 +2,9 @@ import random
 
 import pytest
 
-from synth import espresso
-from synth.cubes import Cube, joined
-from synth.espresso import minimise
+from synth.twolevel import espresso
+from synth.twolevel.cubes import Cube, joined
+from synth.twolevel.espresso import minimise
 
 
 def points(cubes):

@@ -2,9 +2,9 @@ import random
 
 import pytest
 
-from synth.bdd import Diagrams
+from synth.analysis.bdd import Diagrams
 from synth.errors import InputError
-from synth.expressions import parse_expression
+from synth.modelfile.expressions import parse_expression
 
 NAMES = ["a", "ПУ", "1СП", "m.out", "e"]
 

@@ -3,10 +3,10 @@ from dataclasses import replace
 
 import pytest
 
+from synth.analysis.invariants import check_invariants
 from synth.automaton import Automaton, Transition
-from synth.cubes import Cube
-from synth.invariants import check_invariants
 from synth.model import Invariant, Model, Part, lone_model
+from synth.twolevel.cubes import Cube
 from wayside.library import find_model, load_model
 
 
@@ -71,7 +71,7 @@ def test_what_a_table_leaves_open_may_be_anything(target, output):
 
 
 def test_what_is_too_large_to_decide_does_not_hold(monkeypatch):
-    monkeypatch.setattr("synth.bdd.MAX_WORK", 10)
+    monkeypatch.setattr("synth.analysis.bdd.MAX_WORK", 10)
     verdict = check_invariants(load_model("point"))[0]
     assert not verdict.holds and "Neither proved nor refuted" in verdict.trace[0]
 

@@ -2,13 +2,13 @@ from random import Random
 
 import pytest
 
-from synth.codes import fixed_codes
+from synth.encoding.codes import fixed_codes
+from synth.encoding.table import tabulate
 from synth.multilevel import cases
 from synth.multilevel.rewiring import Rewiring
 from synth.multilevel.start import first_network, resumed_network
 from synth.multilevel.writing import network_logic
 from synth.options import Encoding, FlipFlop, Options
-from synth.table import tabulate
 from tests.synth.oracle import faults, random_machine
 
 

@@ -1,8 +1,8 @@
 import pytest
 
-from synth import reduction
-from synth.reduction import merge_states
-from synth.table import tabulate
+from synth.encoding import reduction
+from synth.encoding.reduction import merge_states
+from synth.encoding.table import tabulate
 from synth.tables import parse_grid
 from tests.synth.oracle import random_machine
 

@@ -1,9 +1,9 @@
 import pytest
 
 from synth.options import Encoding, Method, Options
-from synth.sequent import minimised_sequents, sequent_steps
 from synth.synthesis import synthesise
 from synth.tables import parse_grid, read_table
+from synth.twolevel.sequent import minimised_sequents, sequent_steps
 from tests.support import EXAMPLES
 from tests.synth.oracle import faults, random_machine
 

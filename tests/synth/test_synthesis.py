@@ -7,14 +7,15 @@ from itertools import product
 
 import pytest
 
-from synth import job, synthesis
+from synth import synthesis
 from synth.automaton import Automaton, Transition
-from synth.cubes import Cube
+from synth.encoding import search_context as job
 from synth.errors import CheckFailed, InputError
-from synth.formulas import equation_lines
 from synth.options import Effort, Encoding, FlipFlop, Goal, Method, Options
 from synth.synthesis import synthesise
 from synth.tables import parse_grid
+from synth.twolevel.cubes import Cube
+from synth.twolevel.formulas import equation_lines
 from tests.support import ROOT
 from tests.synth.oracle import faults, random_machine
 
@@ -131,7 +132,7 @@ def test_wide_tables_are_never_expanded(options):
 @pytest.mark.parametrize("encoding", Encoding)
 def test_large_table_is_neither_searched_nor_judged(monkeypatch, method, encoding):
     monkeypatch.setitem(synthesis._MAX_SEARCHED, "rows", 10)
-    monkeypatch.setattr("synth.espresso._MAX_ROWS", 10)
+    monkeypatch.setattr("synth.twolevel.espresso._MAX_ROWS", 10)
     monkeypatch.setattr(synthesis, "assign", pytest.fail)
     options, messages = Options(method=method, encoding=encoding, effort=Effort.HIGH), []
     machine = random_machine(4, states=12, inputs=4)
@@ -166,7 +167,8 @@ def test_our_names_give_way_to_the_users():
 
 UNGUARDED = """
 import sys
-from synth import job, synthesis
+from synth import synthesis
+from synth.encoding import search_context as job
 from synth.options import *
 from tests.synth.oracle import random_machine
 synthesis.cores = lambda: int(sys.argv[1])

@@ -7,7 +7,7 @@ from functools import partial
 
 import pytest
 
-from synth.workers import Workers
+from synth.support.workers import Workers
 
 
 def test_tasks_run_elsewhere_and_return_in_order():
@@ -22,7 +22,7 @@ def test_error_in_a_task_reaches_the_caller():
 
 
 def test_worker_ends_in_mid_task_when_its_parent_is_gone():
-    command = [sys.executable, "-c", "import synth.workers; synth.workers.serve()"]
+    command = [sys.executable, "-c", "import synth.support.workers; synth.support.workers.serve()"]
     # The pipe closes after the task, as it does when the parent is killed.
     subprocess.run(command, input=pickle.dumps(partial(time.sleep, 600)), timeout=60, check=True)
 

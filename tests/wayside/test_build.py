@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import pytest
 
-from boards import flow
 from boards.catalogue import get_board
-from boards.placement import DoesNotFit, check_timing
-from boards.products import discard_retired, file_stem, retire, with_record, write_build
+from boards.flow import stages as flow
+from boards.flow.placement import DoesNotFit, check_timing
+from boards.flow.products import discard_retired, file_stem, retire, with_record, write_build
 from synth.errors import CheckFailed, InputError
 from tests.support import EXAMPLES, wayside
 from wayside.cli import main

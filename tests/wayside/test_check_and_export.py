@@ -1,8 +1,8 @@
 from dataclasses import replace
 
-from synth.cubes import Cube
 from synth.model import Invariant, Line
 from synth.tables import read_table
+from synth.twolevel.cubes import Cube
 from tests.support import EXAMPLES, wayside
 from wayside.checking import findings
 from wayside.library import load_model

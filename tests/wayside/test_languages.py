@@ -4,13 +4,13 @@ import tomllib
 
 import pytest
 
-from boards.allocation import allocate_station
 from boards.catalogue import BOARDS
-from boards.circuits import CIRCUITS, InputCircuit
-from boards.flow import NOT_PROVED
-from boards.parts import warnings
-from boards.wiring import parts_rows, service_rows, wiring_rows
-from gateware.terminals import terminals
+from boards.flow.stages import NOT_PROVED
+from boards.wiring.allocation import allocate_station
+from boards.wiring.circuits import CIRCUITS, InputCircuit
+from boards.wiring.lists import parts_rows, service_rows, wiring_rows
+from boards.wiring.parts import warnings
+from gateware.io.terminals import terminals
 from tests.support import ROOT
 from wayside.checking import findings
 from wayside.languages import PLACEHOLDER, Language, Translator, catalogue

@@ -53,7 +53,7 @@ class Cells(dict[tuple[int, int], tuple[int, int]]):
 
     @cached_property
     def _logic(self) -> Logic:
-        from boards.synthesis import synthesise_model
+        from boards.flow.synthesis import synthesise_model
 
         return synthesise_model(self._model)[self._automaton]
 

@@ -10,7 +10,7 @@ from itertools import count
 from typing import Self
 
 from synth.errors import CheckFailed, InputError
-from synth.units import format_time, parse_milliseconds
+from synth.support.units import format_time, parse_milliseconds
 from wayside.bench.events import Event
 from wayside.bench.names import Names, Values
 from wayside.bench.watch import Watch, describe

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import groupby
 
 from synth.errors import InputError
-from synth.units import format_time
+from synth.support.units import format_time
 from wayside.bench.events import Event
 from wayside.bench.log import Log
 from wayside.bench.twin import Twin

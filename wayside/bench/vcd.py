@@ -4,7 +4,7 @@ import io
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from gateware.names import Namer
+from gateware.support.names import Namer
 from wayside.bench.events import Event
 
 

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 import typer
 
 from boards.catalogue import DEFAULT_BOARD, get_board
-from boards.products import (
+from boards.flow.products import (
     STALE,
     board_folders,
     discard_retired,
@@ -19,7 +19,7 @@ from synth.check import left_open
 from synth.errors import InputError, WaysideError
 from synth.model import Model
 from synth.options import Options
-from synth.units import parse_time
+from synth.support.units import parse_time
 from wayside.cli.shared import (
     SetOption,
     SubjectArgument,
@@ -79,7 +79,7 @@ def build(
     retired = [folder] if retire(folder) else []
     try:
         if isinstance(subject, Model):
-            from boards.device_build import build_device
+            from boards.flow.device_build import build_device
 
             board = board or get_board(DEFAULT_BOARD)
             files = build_device(
@@ -93,7 +93,7 @@ def build(
             )
             builds = {1: files}
         else:
-            from wayside.stations.building import build_station
+            from wayside.building.station_build import build_station
 
             if fixed or step is not None:
                 cure = "A station keeps real time, and its pins are fixed in its own file."

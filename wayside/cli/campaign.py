@@ -4,7 +4,7 @@ from typing import Annotated
 import typer
 
 from synth.errors import InputError
-from synth.files import write_atomically
+from synth.support.files import write_atomically
 from wayside.cli.run import (
     JunitOption,
     RecordLanguageOption,

@@ -5,8 +5,8 @@ import typer
 
 from synth.check import require_sound
 from synth.errors import InputError
-from synth.files import read_bytes
 from synth.model import Model
+from synth.support.files import read_bytes
 from wayside.cli.shared import SetOption, SubjectArgument, assignments
 
 

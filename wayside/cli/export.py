@@ -7,9 +7,9 @@ import typer
 
 from synth.check import require_sound
 from synth.errors import InputError
-from synth.files import write_atomically
 from synth.model import Model
 from synth.options import Options
+from synth.support.files import write_atomically
 from wayside.cli.run import require_apart
 from wayside.cli.shared import (
     ModelArgument,
@@ -60,8 +60,8 @@ def _kiss2(model: Model) -> str:
 
 
 def _step_function(model: Model, to: Language, options: Options, output: Path | None) -> str:
-    from boards.synthesis import synthesise_model
-    from gateware.names import Namer
+    from boards.flow.synthesis import synthesise_model
+    from gateware.support.names import Namer
     from wayside.export.c import c_text
     from wayside.export.matlab import matlab_text
 

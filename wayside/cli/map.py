@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from synth.files import write_atomically
+from synth.support.files import write_atomically
 from wayside.cli.serve import StationArgument, require_no_input
 from wayside.cli.shared import progress
 

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from synth.errors import InputError, unknown
-from synth.files import write_atomically
+from synth.support.files import write_atomically
 
 
 def models(

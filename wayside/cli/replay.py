@@ -5,8 +5,8 @@ from typing import Annotated
 import typer
 
 from synth.errors import CheckFailed
-from synth.files import write_atomically
-from synth.units import format_time
+from synth.support.files import write_atomically
+from synth.support.units import format_time
 from wayside.cli.run import VcdOption, require_apart
 from wayside.cli.serve import StationArgument
 

@@ -4,9 +4,9 @@ from typing import Annotated
 import typer
 
 from synth.errors import CheckFailed, InputError
-from synth.files import write_atomically
 from synth.model import Model
 from synth.options import Options
+from synth.support.files import write_atomically
 from wayside.cli.run import require_apart
 from wayside.cli.shared import (
     SetOption,
@@ -40,9 +40,9 @@ def report(
     options: Options,
 ) -> None:
     """Write the review document: diagrams, tables, equations, schematics and wiring."""
-    from boards.allocation_file import allocation_path
     from boards.catalogue import get_board
-    from boards.products import file_stem, holds_build
+    from boards.flow.products import file_stem, holds_build
+    from boards.wiring.allocation_file import allocation_path
     from wayside.reports.review import review
     from wayside.subjects import load_subject, subject_files
 

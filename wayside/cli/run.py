@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from synth.errors import InputError
-from synth.files import write_atomically
-from synth.units import parse_milliseconds
+from synth.support.files import write_atomically
+from synth.support.units import parse_milliseconds
 from wayside.cli.serve import CanOption, ModbusOption, PortOption, StationArgument
 from wayside.cli.shared import progress
 from wayside.cli.stopping import stopping

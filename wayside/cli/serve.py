@@ -60,7 +60,7 @@ def serve(
 ) -> None:
     """Run a station in real time until Ctrl-C; by default, on Modbus at 127.0.0.1:5020."""
     from wayside.bench.log import recording
-    from wayside.bench.opening import open_bench
+    from wayside.opening import open_bench
     from wayside.protocols.addresses import keep_addresses
     from wayside.protocols.serving import serving
     from wayside.scenarios.watchdogs import Limits, Watchdogs

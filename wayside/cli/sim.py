@@ -7,10 +7,10 @@ import typer
 
 from synth.automaton import Automaton
 from synth.errors import InputError
-from synth.files import write_atomically
 from synth.logic import Logic
 from synth.model import Model
 from synth.options import Options
+from synth.support.files import write_atomically
 from wayside.cli.run import VcdOption, require_apart
 from wayside.cli.shared import (
     SetOption,
@@ -76,7 +76,7 @@ class _Lone(Station):
 
 
 def _logics(model: Model, options: Options) -> dict[Automaton, Logic]:
-    from boards.synthesis import synthesise_model
+    from boards.flow.synthesis import synthesise_model
 
     logics = synthesise_model(model, options, progress)
     if len(model.parts) > MANY_PARTS:

@@ -3,9 +3,9 @@ from typing import Annotated, Any
 
 import typer
 
-from synth.formulas import equation_lines, equation_text
 from synth.logic import Logic
 from synth.options import Method, Options
+from synth.twolevel.formulas import equation_lines, equation_text
 from wayside.cli.shared import (
     ModelArgument,
     SetOption,
@@ -26,7 +26,7 @@ def synth(
     options: Options,
 ) -> None:
     """Print the state codes and the minimised equations."""
-    from boards.synthesis import synthesise_model
+    from boards.flow.synthesis import synthesise_model
     from wayside.library import load_model
 
     model = load_model(name, assignments(settings))
@@ -44,7 +44,7 @@ def synth(
             for item, text in summary[key].items()
         }
     if options.method == Method.SEQUENT:
-        from synth.sequent import sequent_steps
+        from synth.twolevel.sequent import sequent_steps
 
         document["steps"] = [
             {"part": part.name, "step": step.key, "lines": step.lines}
@@ -89,7 +89,7 @@ def _lines(logic: Logic) -> list[str]:
 
 def _sections(logic: Logic) -> list[tuple[str, list[str]]]:
     if logic.options.method == Method.SEQUENT:
-        from synth.sequent import sequent_steps
+        from synth.twolevel.sequent import sequent_steps
 
         steps = enumerate(sequent_steps(logic), 1)
         return [(f"{number}. {step.title}", list(step.lines)) for number, step in steps]

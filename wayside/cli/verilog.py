@@ -4,8 +4,8 @@ from typing import Annotated
 
 import typer
 
-from synth.files import write_atomically
 from synth.options import Options
+from synth.support.files import write_atomically
 from wayside.cli.run import require_apart
 from wayside.cli.shared import (
     ModelArgument,
@@ -28,7 +28,7 @@ def verilog(
     options: Options,
 ) -> None:
     """Write the bare automaton as self-contained Verilog-2005, for review."""
-    from boards.synthesis import synthesise_model
+    from boards.flow.synthesis import synthesise_model
     from gateware.verilog import model_verilog
     from wayside.library import load_model, model_files
 

@@ -4,7 +4,7 @@ import re
 import textwrap
 from collections.abc import Mapping, Sequence
 
-from gateware.names import Namer
+from gateware.support.names import Namer
 from synth.automaton import Automaton
 from synth.logic import Logic
 from synth.model import Model

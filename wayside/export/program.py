@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from graphlib import TopologicalSorter
 from typing import NamedTuple
 
-from gateware.names import Namer
+from gateware.support.names import Namer
 from synth.automaton import Automaton
 from synth.logic import Logic
 from synth.model import Model, Part

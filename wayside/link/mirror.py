@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 from gateware.link.protocol import Action, word_bytes
-from gateware.rows import lay_out
+from gateware.station.rows import lay_out
 from wayside.bench.events import Event
 from wayside.link.descriptor import Descriptor
 from wayside.link.frames import Access

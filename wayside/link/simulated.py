@@ -9,12 +9,12 @@ from typing import Any
 from amaranth import Module
 from amaranth.sim import Simulator
 
-from boards.flow import synthesise_with_adapters
-from gateware.chains import Chains
+from boards.flow.stages import synthesise_with_adapters
+from gateware.io.chains import Chains
+from gateware.io.terminal_block import TerminalBlock
+from gateware.io.terminals import terminals
 from gateware.link.protocol import BYTE_SLOTS, LOG_DEPTH
-from gateware.station_core import StationCore, join_terminals
-from gateware.terminal_block import TerminalBlock
-from gateware.terminals import terminals
+from gateware.station.core import StationCore, join_terminals
 from synth.options import Options
 from wayside.link.descriptor import describe
 from wayside.link.ports import Port

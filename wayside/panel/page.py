@@ -8,7 +8,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from synth.model import Model
 from wayside.drawing.track_plan import lamp_letters, lamps, track_plan_svg
 from wayside.languages import Translator, catalogue
-from wayside.panel import desk
+from wayside.panel import controller as desk
 from wayside.stations.station import Station, part_name
 
 

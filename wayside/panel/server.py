@@ -19,7 +19,7 @@ from synth.errors import InputError, WaysideError
 from wayside.bench.interface import Bench
 from wayside.languages import Language, Translator
 from wayside.panel import guard
-from wayside.panel.desk import Desk
+from wayside.panel.controller import Desk
 from wayside.panel.page import page_html
 from wayside.protocols.endpoint import (
     LOOPBACK,

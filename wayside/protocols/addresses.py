@@ -7,9 +7,9 @@ from itertools import count
 from pathlib import Path
 from typing import Literal, NamedTuple
 
-from synth.document import Node, read_document
 from synth.errors import InputError
-from synth.files import write_atomically
+from synth.support.document import Node, read_document
+from synth.support.files import write_atomically
 from wayside.stations.station import Station
 
 Table = Literal["coil", "discrete"]

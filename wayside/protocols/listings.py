@@ -3,7 +3,7 @@
 import csv
 import io
 
-from gateware.names import Namer
+from gateware.support.names import Namer
 from wayside.protocols.addresses import FRAME_BITS, AddressMap, Table
 
 STATUS_PERIOD_MS = 100

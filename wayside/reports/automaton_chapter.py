@@ -5,10 +5,16 @@ from functools import cached_property
 from typing import NamedTuple
 
 from synth.automaton import Automaton
-from synth.espresso import Cover
 from synth.logic import Logic
 from synth.options import Method
-from synth.sequent import Sequent, Term, elementary_sequents, minimised_sequents, reduced_sequents
+from synth.twolevel.espresso import Cover
+from synth.twolevel.sequent import (
+    Sequent,
+    Term,
+    elementary_sequents,
+    minimised_sequents,
+    reduced_sequents,
+)
 from wayside.languages import Translator
 from wayside.reports import behaviour
 from wayside.reports.formulas import AND, OR, Formula, Run, factored, joined, product, total

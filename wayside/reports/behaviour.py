@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from itertools import product
 
 from synth.automaton import Automaton
-from synth.cubes import Cube, subtract
-from synth.espresso import Cover, Function, minimise_one
 from synth.logic import Logic, next_q
 from synth.options import FlipFlop
+from synth.twolevel.cubes import Cube, subtract
+from synth.twolevel.espresso import Cover, Function, minimise_one
 
 
 @dataclass(frozen=True)

@@ -7,13 +7,13 @@ from pathlib import Path
 from typing import Any
 
 from boards.catalogue import get_board
-from boards.products import RECORD, RECORD_FORMAT, digest, file_digest, file_stem
+from boards.flow.products import RECORD, RECORD_FORMAT, digest, file_digest, file_stem
 from synth.automaton import Automaton
 from synth.errors import InputError
-from synth.files import read_bytes
 from synth.logic import Logic
 from synth.model import Model
 from synth.options import Options
+from synth.support.files import read_bytes
 
 Record = Mapping[str, Any]
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from functools import reduce
 from typing import NamedTuple
 
-from synth.cubes import Cube
+from synth.twolevel.cubes import Cube
 
 
 class Run(NamedTuple):

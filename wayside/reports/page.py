@@ -10,8 +10,8 @@ from pathlib import PurePath
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
-from boards.products import file_stem
-from synth.units import format_time
+from boards.flow.products import file_stem
+from synth.support.units import format_time
 from wayside.languages import Translator
 from wayside.reports.formulas import AND, Formula
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from datetime import datetime
 from pathlib import Path
 
-from synth.files import write_atomically
+from synth.support.files import write_atomically
 from wayside.bench.events import Event
 from wayside.bench.watch import describe
 from wayside.languages import Language, Translator

@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
-from boards.allocation_file import allocation_path, read_shares
 from boards.catalogue import DEFAULT_BOARD, Board, get_board
-from boards.circuit_drawings import circuit_svg
-from boards.device_build import model_digest
-from boards.products import board_folders, digest, holds_build
-from boards.synthesis import synthesise_model
+from boards.flow.device_build import model_digest
+from boards.flow.products import board_folders, digest, holds_build
+from boards.flow.synthesis import synthesise_model
+from boards.wiring.allocation_file import allocation_path, read_shares
+from boards.wiring.circuit_drawings import circuit_svg
 from synth.automaton import Automaton
 from synth.check import Finding, require_sound
 from synth.errors import CheckFailed
@@ -19,6 +19,7 @@ from synth.logic import Logic
 from synth.model import Model
 from synth.options import Options
 from synth.synthesis import Progress
+from wayside.building.splitting import split
 from wayside.checking import findings
 from wayside.drawing.track_plan import track_plan_svg
 from wayside.languages import Language, Translator
@@ -28,7 +29,6 @@ from wayside.reports.builds import Build, Expected, Record, matching_build
 from wayside.reports.model_chapter import ModelChapter
 from wayside.reports.page import Gallery, Picture, render
 from wayside.reports.wiring_chapter import WiringChapter
-from wayside.stations.splitting import split
 from wayside.stations.station import Station
 
 

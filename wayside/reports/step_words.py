@@ -1,6 +1,6 @@
 """A scenario's steps as the sentences of a test record."""
 
-from synth.units import format_time
+from synth.support.units import format_time
 from wayside.bench.watch import describe
 from wayside.languages import Translator
 from wayside.scenarios import steps

@@ -2,12 +2,12 @@
 
 from typing import Any
 
-from boards.allocation_file import Share
 from boards.catalogue import Pin
-from boards.circuits import circuit_of
-from boards.parts import warnings
-from boards.wiring import parts_rows, service_rows, wiring_files, wiring_rows
-from gateware.terminals import terminals
+from boards.wiring.allocation_file import Share
+from boards.wiring.circuits import circuit_of
+from boards.wiring.lists import parts_rows, service_rows, wiring_files, wiring_rows
+from boards.wiring.parts import warnings
+from gateware.io.terminals import terminals
 from wayside.languages import Translator
 from wayside.stations.station import Station
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from contextlib import ExitStack
 
-from synth.units import format_time
+from synth.support.units import format_time
 from wayside.bench.interface import Bench, Event
 from wayside.bench.names import Values
 from wayside.bench.watch import Onsets, Watch, describe

@@ -5,9 +5,9 @@ from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Any
 
-from synth.document import Node, read_document
 from synth.errors import InputError, unknown
-from synth.units import parse_milliseconds, parse_quantity
+from synth.support.document import Node, read_document
+from synth.support.units import parse_milliseconds, parse_quantity
 from wayside.bench.names import Names
 from wayside.scenarios import steps
 from wayside.scenarios.steps import CampaignPlan, Scenario, Step

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from wayside.bench.interface import Bench
 from wayside.bench.log import recording
-from wayside.bench.opening import open_bench
+from wayside.opening import open_bench
 from wayside.scenarios.results import Result
 from wayside.scenarios.runner import MAX_RESULT_EVENTS, run_scenario
 from wayside.scenarios.steps import Scenario

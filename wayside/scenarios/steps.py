@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import ClassVar
 
-from synth.document import Node
+from synth.support.document import Node
 from wayside.bench.names import Values
 from wayside.scenarios.trains import Train
 from wayside.scenarios.watchdogs import Limits

@@ -12,7 +12,7 @@ from contextlib import contextmanager, suppress
 from typing import IO
 
 from synth.errors import CheckFailed, InputError
-from synth.units import format_time
+from synth.support.units import format_time
 from wayside.bench.interface import Bench
 from wayside.scenarios import steps
 from wayside.stations.station import Station, split_signal

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 
-from synth.units import format_time
+from synth.support.units import format_time
 from wayside.bench.events import Event
 from wayside.bench.watch import describe
 from wayside.scenarios.results import CampaignResult, Result, StepResult, Trial

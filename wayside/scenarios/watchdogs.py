@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from synth.errors import InputError
-from synth.units import format_time
+from synth.support.units import format_time
 from wayside.bench.interface import Bench, Event
 from wayside.scenarios.field import Field, Route
 from wayside.stations.station import Station

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import fields
 from fractions import Fraction
 
-from synth.units import format_time
+from synth.support.units import format_time
 from wayside.bench.watch import describe
 from wayside.scenarios.steps import KILOMETRES_AN_HOUR, Step
 from wayside.scenarios.trains import Train

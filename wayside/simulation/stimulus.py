@@ -9,8 +9,8 @@ from itertools import islice
 from synth.automaton import Automaton, Transition
 from synth.errors import InputError
 from synth.model import Model
+from synth.support.units import format_time, parse_time
 from synth.timer import STEPS_PER_MS
-from synth.units import format_time, parse_time
 from wayside.bench.engine import NEVER, Engine
 from wayside.bench.names import Names
 from wayside.stations.names import normalised

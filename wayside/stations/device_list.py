@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from synth.document import Node
 from synth.errors import InputError
+from synth.support.document import Node
 from synth.tables import read_cells
 from wayside.library import library_names
 

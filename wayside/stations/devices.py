@@ -5,10 +5,10 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
 
-from synth.document import Node
 from synth.errors import InputError, unknown
 from synth.model import Model
 from synth.modelfile import read_lines
+from synth.support.document import Node
 from wayside.library import find_model, load_model, model_files
 from wayside.stations.names import checked_name, normalised, unknown_name
 from wayside.stations.station import split_signal

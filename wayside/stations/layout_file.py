@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from fractions import Fraction
 
-from synth.document import Node
 from synth.model import Model
-from synth.units import parse_quantity
+from synth.support.document import Node
+from synth.support.units import parse_quantity
 from wayside.stations.layout import Direction, Joint, Layout, Piece, Turnout
 from wayside.stations.names import normalised, unknown_name
 from wayside.stations.track_laying import Plan, Spot

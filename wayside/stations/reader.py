@@ -5,8 +5,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from boards.catalogue import get_board
-from synth.document import Node, read_document
 from synth.errors import InputError
+from synth.support.document import Node, read_document
 from wayside.stations.devices import read_devices
 from wayside.stations.layout_file import read_layout
 from wayside.stations.names import checked_name

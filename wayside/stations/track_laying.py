@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from graphlib import CycleError, TopologicalSorter
 
-from synth.document import Node
 from synth.model import Model
+from synth.support.document import Node
 from wayside.stations.layout import Direction
 from wayside.stations.names import normalised, unknown_name
 

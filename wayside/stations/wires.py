@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Mapping
 from graphlib import CycleError, TopologicalSorter
 
-from synth.document import Node
 from synth.errors import unknown
 from synth.model import Model
+from synth.support.document import Node
 from wayside.stations.names import normalised, unknown_name
 from wayside.stations.station import Station, split_signal
 

@@ -4,10 +4,10 @@ import re
 import pytest
 from pytest import approx
 
-from synth.document import parse_document
+from synth.analysis.invariants import check_invariants
 from synth.errors import InputError
-from synth.invariants import check_invariants
 from synth.modelfile import read_lines
+from synth.support.document import parse_document
 from tests.support import ROOT
 from tests.wayside.models.rig import Rig
 from wayside.library import load_model, model_files

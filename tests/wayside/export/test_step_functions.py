@@ -6,10 +6,10 @@ from functools import cache
 
 import pytest
 
-from boards.synthesis import synthesise_model
-from synth.cubes import Cube
+from boards.flow.synthesis import synthesise_model
 from synth.model import lone_model
 from synth.options import FlipFlop, Options
+from synth.twolevel.cubes import Cube
 from tests.support import run_tool
 from tests.synth.oracle import random_machine
 from wayside.export.c import c_text

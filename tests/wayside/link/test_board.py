@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-from gateware.chains import Chains
+from gateware.io.chains import Chains
 from synth.errors import InputError
 from synth.options import Encoding, Options
 from tests.gateware.chips import Chips

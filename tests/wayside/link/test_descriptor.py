@@ -1,6 +1,6 @@
 import pytest
 
-from boards.synthesis import synthesise_model
+from boards.flow.synthesis import synthesise_model
 from gateware.link.protocol import VERSION
 from synth.errors import InputError
 from synth.options import Encoding, Options

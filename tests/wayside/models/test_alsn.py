@@ -4,7 +4,7 @@ from itertools import pairwise, permutations
 
 import pytest
 
-from gateware.adapters import front_end
+from gateware.io.adapters import front_end
 from tests.wayside.models.rig import Rig
 from wayside.bench.engine import Engine
 from wayside.library import load_model

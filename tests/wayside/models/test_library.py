@@ -2,9 +2,9 @@ import runpy
 
 import pytest
 
-from gateware.terminals import terminals
+from gateware.io.terminals import terminals
+from synth.analysis.invariants import check_invariants
 from synth.check import check_automaton
-from synth.invariants import check_invariants
 from tests.support import ROOT, wayside
 from wayside.bench.engine import NEVER, Engine
 from wayside.library import library_names, load_model

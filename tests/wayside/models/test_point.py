@@ -1,7 +1,7 @@
 import pytest
 from pytest import approx
 
-from gateware.terminals import terminals
+from gateware.io.terminals import terminals
 from tests.wayside.models.rig import Rig
 from wayside.library import load_model
 

@@ -9,7 +9,7 @@ from synth.errors import InputError
 from tests.wayside.panel.rig import example
 from wayside.bench.twin import Twin
 from wayside.languages import Language, Translator
-from wayside.panel.desk import MAX_EVENTS, Desk
+from wayside.panel.controller import MAX_EVENTS, Desk
 from wayside.scenarios.reader import read_scenario
 from wayside.scenarios.runner import run_scenario
 

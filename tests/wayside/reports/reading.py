@@ -5,7 +5,7 @@ from html.parser import HTMLParser
 from xml.etree import ElementTree
 
 from synth.automaton import Automaton, Transition
-from synth.cubes import Cube
+from synth.twolevel.cubes import Cube
 
 
 def shapes(svg, tag, kind=None):

@@ -6,7 +6,7 @@ from random import Random
 
 import pytest
 
-from synth.cubes import Cube
+from synth.twolevel.cubes import Cube
 from tests.wayside.reports.designs import design
 from tests.wayside.reports.reading import holds, numbers, points, random_automaton, shapes, texts
 from wayside.languages import Translator

@@ -7,19 +7,19 @@ from functools import cache
 
 import pytest
 
-from boards.allocation_file import write_shares
 from boards.catalogue import get_board
-from boards.wiring import wiring_csv
-from gateware.terminals import terminals
+from boards.wiring.allocation_file import write_shares
+from boards.wiring.lists import wiring_csv
+from gateware.io.terminals import terminals
 from tests.support import EXAMPLES
 from tests.wayside.reports.designs import SEQUENT
 from tests.wayside.reports.reading import Page, texts
+from wayside.building.splitting import split
 from wayside.cli import main
 from wayside.languages import Language
 from wayside.library import load_model
 from wayside.reports.review import review
 from wayside.stations.reader import read_station
-from wayside.stations.splitting import split
 
 SMALL_STATION = """
 format = 1

@@ -11,8 +11,8 @@ from amaranth.hdl import Fragment
 from amaranth.sim import Simulator
 
 from gateware.netlist import AutomatonNetlist, ScannedAutomaton
-from synth.cubes import Cube
 from synth.logic import Equation
+from synth.twolevel.cubes import Cube
 from tests.wayside.reports.designs import DESIGNS, design
 from tests.wayside.reports.reading import numbers, points, shapes
 from wayside.languages import Translator

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pytest
 
-from boards.synthesis import synthesise_model
+from boards.flow.synthesis import synthesise_model
 from tests.support import EXAMPLES
 from wayside.bench.twin import Twin
 from wayside.library import library_names, load_model

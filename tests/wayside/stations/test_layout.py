@@ -4,8 +4,8 @@ from functools import cache
 
 import pytest
 
-from synth.document import parse_document
 from synth.errors import InputError
+from synth.support.document import parse_document
 from tests.support import EXAMPLES
 from wayside.library import load_model
 from wayside.stations.layout import Passage

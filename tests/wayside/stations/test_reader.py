@@ -5,14 +5,14 @@ from fractions import Fraction
 
 import pytest
 
-from gateware.terminals import terminals
+from gateware.io.terminals import terminals
 from synth.errors import InputError
 from synth.model import Model
 from tests.support import EXAMPLES, ROOT
 from wayside.bench.twin import Twin
 from wayside.checking import findings
-from wayside.stations.doubts import doubts
 from wayside.stations.reader import read_station
+from wayside.stations.warnings import doubts
 from wayside.subjects import load_subject
 
 POINTS = '[devices]\n"1/3" = { model = "point", throw = "4s" }\n"2" = { model = "point" }\n'

@@ -3,16 +3,16 @@ from fractions import Fraction
 
 import pytest
 
-from boards.capacity import load_of
 from boards.catalogue import get_board
-from boards.placement import DoesNotFit
+from boards.flow.capacity import load_of
+from boards.flow.placement import DoesNotFit
 from synth.errors import CheckFailed
 from synth.options import Options
 from tests.support import EXAMPLES
+from wayside.building import station_build as building
+from wayside.building.splitting import split
 from wayside.library import load_model
-from wayside.stations import building
 from wayside.stations.reader import read_station
-from wayside.stations.splitting import split
 from wayside.stations.station import Station
 
 BOARD = get_board("icebreaker")

@@ -10,8 +10,8 @@ from dataclasses import dataclass, field
 from itertools import accumulate
 from typing import Any
 
-from synth.cubes import Cube, set_bits
 from synth.logic import Equation, Logic
+from synth.twolevel.cubes import Cube, set_bits
 from wayside.languages import Translator
 from wayside.reports.pictures.canvas import (
     FAINT,

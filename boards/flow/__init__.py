@@ -1,0 +1,1 @@
+"""From a netlist to a bitstream: the tools, their stages, the cache and the products."""

@@ -1,0 +1,53 @@
+"""Yosys: from Amaranth's RTLIL to iCE40 cells."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from boards.flow.toolchain import run_tool
+from gateware.support.provable import Kept
+
+TOP = "top"
+MAPPED_FILE = "mapped.il"  # the kept components, cell for cell as they go into the bitstream
+
+
+def map_design(rtlil: str, components: Sequence[Kept], folder: Path) -> None:
+    """Leave `top.json` for nextpnr, and MAPPED_FILE for the proof."""
+    (folder / f"{TOP}.il").write_text(rtlil, encoding="utf-8")
+    script = [
+        *_reading(components, folder),
+        f"read_rtlil {TOP}.il",
+        f"synth_ice40 -top {TOP}",
+        *_writing(components),
+        "flatten -noscopeinfo",
+        "opt_clean",
+        f"write_json {TOP}.json",
+    ]
+    _run(script, folder)
+
+
+def map_components(components: Sequence[Kept], folder: Path) -> None:
+    """Leave MAPPED_FILE, for components that belong to no design."""
+    instances = "".join(f"(* keep *) {x.module_name} u{n} ();" for n, x in enumerate(components))
+    (folder / f"{TOP}.v").write_text(f"module {TOP}; {instances} endmodule")
+    reading = [*_reading(components, folder), f"read_verilog {TOP}.v"]
+    _run([*reading, f"synth_ice40 -top {TOP}", *_writing(components)], folder)
+
+
+def _reading(components: Sequence[Kept], folder: Path) -> list[str]:
+    (folder / "kept.il").write_text("\n".join(x.rtlil() for x in components), encoding="utf-8")
+    # Without `keep`, a part that reaches no pin would be gone before it could be proved.
+    marking = "setattr -mod -unset top -set keep_hierarchy 1 -set keep 1"
+    marks = [f"{marking} {each.module_name}" for each in components]
+    return ["read_rtlil kept.il", *marks]
+
+
+def _writing(components: Sequence[Kept]) -> list[str]:
+    unmarking = [f"setattr -mod -unset keep {each.module_name}" for each in components]
+    added = [f"select -add {each.module_name}" for each in components]
+    writing = ["select -none", *added, f"write_rtlil -selected {MAPPED_FILE}", "select -clear"]
+    return ["setattr -mod -unset keep_hierarchy", *unmarking, *writing]
+
+
+def _run(script: Sequence[str], folder: Path) -> None:
+    (folder / f"{TOP}.ys").write_text("\n".join(script), encoding="utf-8")
+    run_tool("yosys", ["-q", "-s", f"{TOP}.ys"], folder)

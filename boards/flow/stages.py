@@ -1,0 +1,108 @@
+"""From a top level to a proved bitstream and the record of its build."""
+
+from collections.abc import Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import asdict
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+from amaranth import Elaboratable
+
+from boards.flow.mapping import TOP, map_design
+from boards.flow.placement import place
+from boards.flow.products import Files, file_stem, with_record
+from boards.flow.synthesis import synthesise_model
+from boards.flow.toolchain import Progress, prepare_tools, tool_versions
+from boards.proof import prove
+from boards.wiring.allocation import Allocation
+from boards.wiring.lists import wiring_files
+from boards.wiring.parts import warnings
+from gateware.io.adapters import front_ends
+from gateware.io.terminals import Terminal
+from gateware.support.provable import kept_on
+from gateware.verilog import verilog_file
+from synth.analysis.invariants import check_invariants
+from synth.automaton import Automaton
+from synth.errors import CheckFailed
+from synth.logic import Logic
+from synth.model import Model
+from synth.options import Options
+
+NOT_PROVED = (
+    "the wiring between automata and timers, and the adapters' pacing",
+    "synchronisers, filters, output waveforms, and a station's scanner, chains and link",
+    "placement, routing and packing",
+    "anything about a real board",
+)
+
+
+def synthesise_with_adapters(
+    model: Model, options: Options, progress: Progress
+) -> dict[Automaton, Logic]:
+    """The logic of the model, and of the input adapters on its lines."""
+    logics = synthesise_model(model, options, progress)
+    for adapter in front_ends(model):
+        if any(automaton not in logics for automaton in adapter.automata):
+            logics = synthesise_model(adapter, options, progress) | logics
+    return logics
+
+
+def prove_invariants(model: Model) -> list[str]:
+    """The text of each invariant, or an error with a run that breaks one."""
+    verdicts = check_invariants(model)
+    for verdict in verdicts:
+        if not verdict.holds:
+            cause = "\n  ".join([f"the invariant '{verdict.text}' is not proved", *verdict.trace])
+            raise CheckFailed(cause, place=model.name)
+    return [verdict.text for verdict in verdicts]
+
+
+def implement(
+    model: Model,
+    logics: Mapping[Automaton, Logic],
+    terminals: Sequence[Terminal],
+    allocation: Allocation,
+    top: tuple[Any, Elaboratable],
+    *,
+    options: Options,
+    facts: Mapping[str, object],
+    progress: Progress,
+) -> Files:
+    """Every file of one board's build. `facts` go into its record."""
+    board, (platform, design) = allocation.board, top
+    lists = wiring_files(terminals, allocation)
+    exported = verilog_file(model, logics)
+    plan = platform.prepare(design, TOP, debug_verilog=False)
+    components = kept_on(platform)
+    prepare_tools(progress=progress)
+    with TemporaryDirectory(prefix="wayside-") as scratch, ThreadPoolExecutor() as pool:
+        folder = Path(scratch)
+        progress("Mapping to iCE40 cells (Yosys)")
+        map_design(plan.files[f"{TOP}.il"], components, folder)
+        progress("Proving (Yosys SAT), placing and routing (nextpnr)")
+        placing = pool.submit(place, board, platform, plan.files[f"{TOP}.pcf"], folder)
+        proved = prove(components, exported, folder)
+        placed = placing.result()
+
+    stem = file_stem(model.name)
+    texts = {f"{stem}.v": exported.text, **lists}
+    files = {f"{stem}.bin": placed.bitstream} | {name: x.encode() for name, x in texts.items()}
+    record = {
+        "name": model.name,
+        "board": board.name,
+        "bitstream": f"{stem}.bin",
+        "options": asdict(options),
+        **facts,
+        "cells": {
+            "logic_cells": {"used": placed.logic_cells, "available": board.logic_cells},
+            "block_rams": {"used": placed.block_rams, "available": board.block_rams},
+        },
+        "clock_mhz": board.clock_hz / 1e6,
+        "fmax_mhz": placed.fmax_mhz,
+        "proved": [{"subject": subject, "claims": claims} for subject, claims in proved.items()],
+        "not_proved": NOT_PROVED,
+        "warnings": [*warnings(terminals, allocation), *filter(None, [board.setup])],
+        "tools": tool_versions(),
+    }
+    return with_record(files, record)

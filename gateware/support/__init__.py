@@ -1,0 +1,1 @@
+"""Clocks, identifiers and other parts that devices and stations share."""

@@ -1,0 +1,1 @@
+"""What a model can reach: invariants, cycles and the decision diagrams behind them."""

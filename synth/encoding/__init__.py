@@ -1,0 +1,1 @@
+"""Merging of states, and the choice of their codes."""

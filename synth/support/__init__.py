@@ -1,0 +1,1 @@
+"""Files, documents, units and worker processes, for every package."""

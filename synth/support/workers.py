@@ -1,0 +1,104 @@
+"""Tasks on every core.
+
+The workers are fresh interpreters that import only this package. `multiprocessing` would run a
+user's script again in each of them, unless the script guards itself.
+"""
+
+import os
+import pickle
+import subprocess
+import sys
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from pathlib import Path
+from queue import SimpleQueue
+from threading import Thread
+from typing import Any, TypeVar
+
+T = TypeVar("T")
+
+_SCRIPT = "import sys; sys.path.append(sys.argv[1]); import synth.support.workers; synth.support.workers.serve()"
+_FAILED = object()
+
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+class Workers:
+    """Up to `count` processes, started when first needed. With a count of 1 there are none."""
+
+    def __init__(self, count: int) -> None:
+        self.count = count
+        self._started: list[subprocess.Popen[bytes]] = []
+        self._idle: SimpleQueue[subprocess.Popen[bytes]] = SimpleQueue()
+
+    def __enter__(self) -> "Workers":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        for process in self._started:
+            process.kill()
+            with suppress(OSError), process:  # closes its pipes and waits
+                pass
+
+    def run(self, tasks: Sequence[Callable[[], T]]) -> list[T]:
+        """The results, in order. Tasks must be pure and picklable."""
+        wanted = min(self.count, len(tasks))
+        with suppress(OSError):
+            while 1 < wanted > len(self._started):
+                self._start()
+        if wanted < 2 or not self._started:
+            return [task() for task in tasks]
+        threads = ThreadPoolExecutor(len(self._started))
+        try:
+            results = list(threads.map(self._delegate, tasks))
+        finally:
+            threads.shutdown(wait=False, cancel_futures=True)  # an interrupt must not wait
+        # What a worker could not do is done here, where an error has its traceback.
+        pairs = zip(tasks, results, strict=True)
+        return [task() if result is _FAILED else result for task, result in pairs]
+
+    def _start(self) -> None:
+        process = subprocess.Popen(
+            [sys.executable, "-P", "-c", _SCRIPT, str(Path(__file__).parents[2])],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.DEVNULL,
+        )
+        self._started.append(process)
+        self._idle.put(process)
+
+    def _delegate(self, task: Callable[[], Any]) -> Any:
+        process = self._idle.get()
+        assert process.stdin and process.stdout
+        try:
+            pickle.dump(task, process.stdin)
+            process.stdin.flush()
+            return pickle.load(process.stdout)
+        except (OSError, ValueError, EOFError, pickle.UnpicklingError):
+            process.kill()
+            return _FAILED
+        finally:
+            self._idle.put(process)
+
+
+def serve() -> None:
+    """A worker's life. It ends with its parent, whose pipe then closes, even in mid-task."""
+    tasks: SimpleQueue[Callable[[], Any]] = SimpleQueue()
+
+    def listen() -> None:
+        try:
+            while True:
+                tasks.put(pickle.load(sys.stdin.buffer))
+        finally:
+            os._exit(0)
+
+    Thread(target=listen, daemon=True).start()
+    try:
+        while True:
+            pickle.dump(tasks.get()(), sys.stdout.buffer)
+            sys.stdout.buffer.flush()
+    finally:
+        os._exit(1)  # an orderly exit would crash on the listener's hold on standard input

@@ -1,0 +1,1 @@
+"""Cubes, and equations that are sums of products."""

@@ -1,0 +1,40 @@
+"""Equations while they are being written, and the Logic that they become."""
+
+from collections.abc import Iterable, Sequence
+
+from synth.automaton import Automaton
+from synth.encoding.codes import Codes
+from synth.encoding.table import Table
+from synth.logic import Equation, Logic
+from synth.options import Options
+from synth.twolevel.cubes import Cube
+
+
+def literal(variable: int, positive: bool = True) -> Cube:
+    return Cube(1 << variable, positive << variable)
+
+
+class Draft:
+    def __init__(self, automaton: Automaton, options: Options, table: Table, codes: Codes) -> None:
+        self.automaton, self.options, self.table, self.codes = automaton, options, table, codes
+        self.equations: list[Equation] = []
+
+    def add(self, name: str, terms: Iterable[Cube], inverted: bool = False) -> int:
+        """Write an equation, and return its variable."""
+        self.equations.append(Equation(name, tuple(terms), inverted))
+        return self.table.inputs + self.codes.bits + len(self.equations) - 1
+
+    def logic(self, excitation: Iterable[Sequence[int]], outputs: Iterable[int]) -> Logic:
+        classes: dict[int, tuple[int, ...]] = {}
+        for code, states in zip(self.codes.values, self.table.classes, strict=True):
+            classes[code] = tuple(sorted(classes.get(code, ()) + states))
+        return Logic(
+            self.automaton,
+            self.options,
+            self.codes.bits,
+            classes,
+            self.codes.values[0],
+            tuple(self.equations),
+            tuple(map(tuple, excitation)),
+            tuple(outputs),
+        )
