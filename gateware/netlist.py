@@ -9,7 +9,7 @@ from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from gateware.flip_flop import ClockedFlipFlop
-from gateware.support.provable import MODULE_PREFIX, Kept
+from gateware.support.provable import MODULE_PREFIX, Provable
 from gateware.timer import Timer
 from synth.automaton import Automaton
 from synth.logic import Logic, next_q
@@ -17,7 +17,7 @@ from synth.model import Model
 from synth.twolevel.cubes import Cube
 
 
-class _Gates(Kept):
+class _Gates(Provable):
     """`inputs` and `outputs` are the automaton's, the timer's included. `excitation` shows the
     pins of each flip-flop in turn."""
 

@@ -5,7 +5,7 @@ from typing import Any
 from amaranth import Cat, Module, Mux, Signal, Value
 from amaranth.lib.wiring import In, Out
 
-from gateware.support.provable import MODULE_PREFIX, Kept
+from gateware.support.provable import MODULE_PREFIX, Provable
 
 
 def _next_count(count: Value, mode: Value, tick: Value, full: Value) -> Any:
@@ -16,7 +16,7 @@ def _next_count(count: Value, mode: Value, tick: Value, full: Value) -> Any:
     return Mux(up | down, count + Cat(rise | fall, fall.replicate(len(count))), 0)
 
 
-class Timer(Kept):
+class Timer(Provable):
     """One part's counter. `mode` is (timer_up, timer_down); `reached` has a bit for each mark.
 
     A wait of N ms ends on the Nth tick, so between N - 1 and N ms after it began.
@@ -47,7 +47,7 @@ class Timer(Kept):
         return m
 
 
-class ScannedTimer(Kept):
+class ScannedTimer(Provable):
     """The same arithmetic with no register, for counts kept in block RAM.
 
     `reached` compares `count` with one `mark` at a time; `full` says that it reached them all.

@@ -22,7 +22,7 @@ class Part:
 
 @dataclass(frozen=True)
 class Line:
-    """How some ports meet the interlocking. `gateware.io.adapters` gives the fields their meaning."""
+    """How some ports meet the interlocking. `gateware.io.adapters` explains the fields."""
 
     name: str  # the port's own name, unless the adapter serves several ports
     ports: tuple[str, ...]

@@ -5,7 +5,7 @@ from synth.check import require_sound
 from synth.encoding.assignment import assign, code_lengths
 from synth.encoding.codes import Codes, fixed_codes, shortest_length
 from synth.encoding.reduction import merge_states
-from synth.encoding.search_context import SMALL_ROWS, Job, Judge, Progress, is_quick
+from synth.encoding.search_context import SMALL_ROWS, Judge, Progress, SearchContext, is_quick
 from synth.encoding.table import Table, tabulate
 from synth.errors import InputError
 from synth.logic import Logic
@@ -47,14 +47,14 @@ def synthesise(
     if quick := not is_large and is_quick(table, options):
         judge = progress = None
     with Workers(1 if quick else cores()) as workers:
-        job = Job(automaton, options, table, workers, judge, progress)
+        context = SearchContext(automaton, options, table, workers, judge, progress)
         if is_large:
-            return _unsearched(job)
+            return _unsearched(context)
         if options.method == Method.SEQUENT:
-            return sequent_logic(job.draft(_sequent_codes(job)))
+            return sequent_logic(context.writer(_sequent_codes(context)))
         if options.goal == Goal.LUTS and table.size:
-            return _fewest_luts(job)
-        return _two_level(job, job.work)
+            return _fewest_luts(context)
+        return _two_level(context, context.work)
 
 
 def _sizes(table: Table) -> dict[str, int]:
@@ -80,46 +80,50 @@ def _require_bearable(name: str, table: Table, options: Options) -> None:
         )
 
 
-def _unsearched(job: Job) -> Logic:
-    job.report(f"too large a table to search, so minimising its {job.table.size:,} rows once")
-    draft = job.draft(fixed_codes(job.table.states, job.options.encoding))
-    if job.options.method == Method.SEQUENT:
-        return sequent_logic(draft)
-    return one_hot_logic(draft) if _is_wide_one_hot(job) else direct_logic(draft)
+def _unsearched(context: SearchContext) -> Logic:
+    context.report(
+        f"too large a table to search, so minimising its {context.table.size:,} rows once"
+    )
+    writer = context.writer(fixed_codes(context.table.states, context.options.encoding))
+    if context.options.method == Method.SEQUENT:
+        return sequent_logic(writer)
+    return one_hot_logic(writer) if _is_wide_one_hot(context) else direct_logic(writer)
 
 
-def _sequent_codes(job: Job) -> Codes:
-    if job.options.encoding == Encoding.MINIMAL:
-        return assign(job, job.work, code_lengths(job.table.states, job.options))[0].codes
-    return fixed_codes(job.table.states, job.options.encoding)
+def _sequent_codes(context: SearchContext) -> Codes:
+    if context.options.encoding == Encoding.MINIMAL:
+        return assign(context, context.work, code_lengths(context.table.states, context.options))[
+            0
+        ].codes
+    return fixed_codes(context.table.states, context.options.encoding)
 
 
-def _is_wide_one_hot(job: Job) -> bool:
-    limit = _MAX_ESPRESSO_ONE_HOT[job.options.recovery]
-    return job.options.encoding == Encoding.ONE_HOT and job.table.states > limit
+def _is_wide_one_hot(context: SearchContext) -> bool:
+    limit = _MAX_ESPRESSO_ONE_HOT[context.options.recovery]
+    return context.options.encoding == Encoding.ONE_HOT and context.table.states > limit
 
 
-def _two_level(job: Job, work: float) -> Logic:
-    if _is_wide_one_hot(job):
-        return one_hot_logic(job.draft(fixed_codes(job.table.states, Encoding.ONE_HOT)))
-    best = assign(job, work, code_lengths(job.table.states, job.options))[0]
-    return direct_logic(job.draft(best.codes), best.inverted)
+def _two_level(context: SearchContext, work: float) -> Logic:
+    if _is_wide_one_hot(context):
+        return one_hot_logic(context.writer(fixed_codes(context.table.states, Encoding.ONE_HOT)))
+    best = assign(context, work, code_lengths(context.table.states, context.options))[0]
+    return direct_logic(context.writer(best.codes), best.inverted)
 
 
-def _fewest_luts(job: Job) -> Logic:
-    table, options = job.table, job.options
-    work = job.work * (0.65 if job.judge else 1)  # the judge takes its time too
+def _fewest_luts(context: SearchContext) -> Logic:
+    table, options = context.table, context.options
+    work = context.work * (0.65 if context.judge else 1)  # the judge takes its time too
     starts, plain = [fixed_codes(table.states, options.encoding)], None
-    if table.size <= 4 * SMALL_ROWS and not _is_wide_one_hot(job):
-        found = assign(job, work / 4, code_lengths(table.states, options))
+    if table.size <= 4 * SMALL_ROWS and not _is_wide_one_hot(context):
+        found = assign(context, work / 4, code_lengths(table.states, options))
         starts = list(dict.fromkeys(each.codes for each in found))
         best = found[0]
         if table.size <= SMALL_ROWS:
-            plain = best.cost, direct_logic(job.draft(best.codes), best.inverted)
+            plain = best.cost, direct_logic(context.writer(best.codes), best.inverted)
             is_tiny = table.inputs + best.codes.bits <= 4  # every function is one LUT at most
             if is_tiny and options.effort == Effort.NORMAL:
                 return plain[1]
     if options.encoding == Encoding.AUTO and table.states > 3:
         one_hot = fixed_codes(table.states, Encoding.ONE_HOT)
         starts = [codes for short in starts for codes in (one_hot, short)]
-    return smallest_network(job, starts, work * 3 / 4, plain)
+    return smallest_network(context, starts, work * 3 / 4, plain)

@@ -9,7 +9,7 @@ from synth.check import Finding, check_automaton
 from synth.errors import InputError
 from synth.model import Model
 from wayside.stations.station import Station
-from wayside.stations.warnings import doubts
+from wayside.stations.warnings import station_warnings
 
 
 def findings(subject: Model | Station) -> list[Finding]:
@@ -25,7 +25,7 @@ def findings(subject: Model | Station) -> list[Finding]:
             alike.setdefault((model.name, model.parts, model.invariants), []).append(name)
     for names in alike.values():
         found += _broken_invariants(devices[names[0]], names)
-    found += doubts(subject) if isinstance(subject, Station) else []
+    found += station_warnings(subject) if isinstance(subject, Station) else []
     found += _bad_lines(subject if isinstance(subject, Model) else subject.model)
     return sorted(dict.fromkeys(found), key=lambda finding: not finding.is_error)
 

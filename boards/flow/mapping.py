@@ -4,13 +4,13 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from boards.flow.toolchain import run_tool
-from gateware.support.provable import Kept
+from gateware.support.provable import Provable
 
 TOP = "top"
-MAPPED_FILE = "mapped.il"  # the kept components, cell for cell as they go into the bitstream
+MAPPED_FILE = "mapped.il"  # the provable components, cell for cell as they go into the bitstream
 
 
-def map_design(rtlil: str, components: Sequence[Kept], folder: Path) -> None:
+def map_design(rtlil: str, components: Sequence[Provable], folder: Path) -> None:
     """Leave `top.json` for nextpnr, and MAPPED_FILE for the proof."""
     (folder / f"{TOP}.il").write_text(rtlil, encoding="utf-8")
     script = [
@@ -25,7 +25,7 @@ def map_design(rtlil: str, components: Sequence[Kept], folder: Path) -> None:
     _run(script, folder)
 
 
-def map_components(components: Sequence[Kept], folder: Path) -> None:
+def map_components(components: Sequence[Provable], folder: Path) -> None:
     """Leave MAPPED_FILE, for components that belong to no design."""
     instances = "".join(f"(* keep *) {x.module_name} u{n} ();" for n, x in enumerate(components))
     (folder / f"{TOP}.v").write_text(f"module {TOP}; {instances} endmodule")
@@ -33,7 +33,7 @@ def map_components(components: Sequence[Kept], folder: Path) -> None:
     _run([*reading, f"synth_ice40 -top {TOP}", *_writing(components)], folder)
 
 
-def _reading(components: Sequence[Kept], folder: Path) -> list[str]:
+def _reading(components: Sequence[Provable], folder: Path) -> list[str]:
     (folder / "kept.il").write_text("\n".join(x.rtlil() for x in components), encoding="utf-8")
     # Without `keep`, a part that reaches no pin would be gone before it could be proved.
     marking = "setattr -mod -unset top -set keep_hierarchy 1 -set keep 1"
@@ -41,7 +41,7 @@ def _reading(components: Sequence[Kept], folder: Path) -> list[str]:
     return ["read_rtlil kept.il", *marks]
 
 
-def _writing(components: Sequence[Kept]) -> list[str]:
+def _writing(components: Sequence[Provable]) -> list[str]:
     unmarking = [f"setattr -mod -unset keep {each.module_name}" for each in components]
     added = [f"select -add {each.module_name}" for each in components]
     writing = ["select -none", *added, f"write_rtlil -selected {MAPPED_FILE}", "select -clear"]

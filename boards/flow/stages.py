@@ -20,7 +20,7 @@ from boards.wiring.lists import wiring_files
 from boards.wiring.parts import warnings
 from gateware.io.adapters import front_ends
 from gateware.io.terminals import Terminal
-from gateware.support.provable import kept_on
+from gateware.support.provable import provables_on
 from gateware.verilog import verilog_file
 from synth.analysis.invariants import check_invariants
 from synth.automaton import Automaton
@@ -74,7 +74,7 @@ def implement(
     lists = wiring_files(terminals, allocation)
     exported = verilog_file(model, logics)
     plan = platform.prepare(design, TOP, debug_verilog=False)
-    components = kept_on(platform)
+    components = provables_on(platform)
     prepare_tools(progress=progress)
     with TemporaryDirectory(prefix="wayside-") as scratch, ThreadPoolExecutor() as pool:
         folder = Path(scratch)

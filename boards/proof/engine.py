@@ -12,7 +12,7 @@ from boards.proof.obligation import NAME, Obligation
 from boards.proof.table import exported_obligation, mapped_obligation
 from boards.proof.timers import scanned_timer_obligation, timer_obligation
 from gateware.netlist import AutomatonNetlist, ScannedAutomaton
-from gateware.support.provable import Kept
+from gateware.support.provable import Provable
 from gateware.timer import ScannedTimer, Timer
 from gateware.verilog import VerilogFile, automaton_file
 from synth.errors import CheckFailed
@@ -36,7 +36,7 @@ def prove_logic(logic: Logic) -> dict[str, tuple[str, ...]]:
 
 
 def prove(
-    components: Sequence[Kept], exported: VerilogFile, folder: Path
+    components: Sequence[Provable], exported: VerilogFile, folder: Path
 ) -> dict[str, tuple[str, ...]]:
     """The claims proved of each subject. `folder` holds the components' mapped netlists."""
     # Apart, since a user's model may have the name of an iCE40 cell.
@@ -69,7 +69,7 @@ def prove(
     return proved
 
 
-def _obligation(component: Kept) -> Obligation:
+def _obligation(component: Provable) -> Obligation:
     if isinstance(component, Timer):
         return timer_obligation(component)
     if isinstance(component, ScannedTimer):

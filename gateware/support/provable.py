@@ -10,17 +10,17 @@ from amaranth.lib import wiring
 from amaranth.lib.wiring import In
 
 MODULE_PREFIX = "kept_"
-_ON_PLATFORM: "WeakKeyDictionary[Any, dict[str, Kept]]" = WeakKeyDictionary()
+_ON_PLATFORM: "WeakKeyDictionary[Any, dict[str, Provable]]" = WeakKeyDictionary()
 
 
-def kept_on(platform: Any) -> list["Kept"]:
+def provables_on(platform: Any) -> list["Provable"]:
     """One component for each module that the design elaborated on `platform` instantiates."""
     return list(_ON_PLATFORM.get(platform, {}).values())
 
 
-class Kept(wiring.Component):
+class Provable(wiring.Component):
     """In simulation, an ordinary component. On a platform, an instance of the module
-    `module_name`, which `kept_on` lists. Components of one name must be alike.
+    `module_name`, which `provables_on` lists. Components of one name must be alike.
 
     The module has `clk` and the signature's ports, less those of no width. It has no reset and no
     clock enable but its own ports: ResetInserter and EnableInserter do not reach into it.

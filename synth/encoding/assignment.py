@@ -6,7 +6,7 @@ from random import Random
 from typing import NamedTuple
 
 from synth.encoding.codes import Codes, fixed_codes, shortest_length
-from synth.encoding.search_context import Job
+from synth.encoding.search_context import SearchContext
 from synth.encoding.state_groups import embed, find_groups
 from synth.encoding.table import Table
 from synth.options import Encoding, FlipFlop, Goal, Options
@@ -24,9 +24,9 @@ class Assignment(NamedTuple):
     inverted: int = 0  # as for `two_level`
 
 
-def assign(job: Job, work: float, lengths: list[int]) -> list[Assignment]:
+def assign(context: SearchContext, work: float, lengths: list[int]) -> list[Assignment]:
     """The best of each chain of annealing, best first. Half the chains go on after each round."""
-    table, options = job.table, job.options
+    table, options = context.table, context.options
     plain = _Chain(table, options, 0)
     first = plain.assess(fixed_codes(table.states, options.encoding), 0)
     step = plain.spent
@@ -37,12 +37,12 @@ def assign(job: Job, work: float, lengths: list[int]) -> list[Assignment]:
         return [first]
     count = max(1, min(_MAX_CHAINS, int(work / step / _STEPS_OF_A_CHAIN / 3)))
     share = work / (count.bit_length() + 0.5)
-    job.report(f"trying {'codes' if options.encoding.is_searched else 'output phases'}")
+    context.report(f"trying {'codes' if options.encoding.is_searched else 'output phases'}")
     tasks = [
         partial(_begin, table, options, first, lengths[at % len(lengths)], 1.5 * share / count, at)
         for at in range(count)
     ]
-    running, dropped = sorted(job.workers.run(tasks)), [first]
+    running, dropped = sorted(context.workers.run(tasks)), [first]
     while len(running) > 1:
         half = len(running) // 2
         running, dropped = running[:half], running[half:] + dropped
@@ -52,7 +52,7 @@ def assign(job: Job, work: float, lengths: list[int]) -> list[Assignment]:
             partial(_resume, table, options, start, share / len(starts), 100 * half + at)
             for at, start in enumerate(starts)
         ]
-        running = sorted(job.workers.run(tasks))[:half]
+        running = sorted(context.workers.run(tasks))[:half]
     # On a tie the plain codes win, being the easiest to follow.
     return sorted(dict.fromkeys([first, *running, *dropped]), key=lambda each: each.cost)
 

@@ -9,7 +9,7 @@ from synth.encoding.table import Table
 from synth.logic import Logic
 from synth.options import Effort, Encoding, Options
 from synth.support.workers import Workers
-from synth.twolevel.equation_writer import Draft
+from synth.twolevel.equation_writer import EquationWriter
 
 Judge = Callable[[Sequence[Logic]], list[int]]  # the LUTs that each one really maps to
 Progress = Callable[[str], None]
@@ -28,7 +28,7 @@ def is_quick(table: Table, options: Options) -> bool:
 
 
 @dataclass(frozen=True)
-class Job:
+class SearchContext:
     automaton: Automaton
     options: Options
     table: Table
@@ -44,8 +44,8 @@ class Job:
             each *= 6  # codes of every length are to be tried
         return min(each * rows, ceiling * max(1, rows / _USUAL_ROWS) ** 0.75)
 
-    def draft(self, codes: Codes) -> Draft:
-        return Draft(self.automaton, self.options, self.table, codes)
+    def writer(self, codes: Codes) -> EquationWriter:
+        return EquationWriter(self.automaton, self.options, self.table, codes)
 
     def report(self, text: str) -> None:
         if self.progress:

@@ -6,7 +6,7 @@ from random import Random
 from typing import NamedTuple
 
 from synth.encoding.codes import Codes
-from synth.encoding.search_context import Job
+from synth.encoding.search_context import SearchContext
 from synth.encoding.table import Table
 from synth.logic import Logic
 from synth.multilevel.network import Shape
@@ -30,43 +30,46 @@ class Entrant(NamedTuple):
 
 
 def smallest_network(
-    job: Job, starts: Sequence[Codes], work: float, plain: tuple[float, Logic] | None
+    context: SearchContext, starts: Sequence[Codes], work: float, plain: tuple[float, Logic] | None
 ) -> Logic:
     """`plain` is two-level logic and its estimate. It stands unless factoring pays."""
-    rounds = 2 if job.options.effort == Effort.HIGH else 1
+    rounds = 2 if context.options.effort == Effort.HIGH else 1
     share = work / rounds
-    affordable = int(share / job.table.size / _WORK_FOR_A_ROW[job.options.effort])
+    affordable = int(share / context.table.size / _WORK_FOR_A_ROW[context.options.effort])
     count = max(min(_FINALISTS * rounds, affordable), min(2, len(starts)))
-    job.report("factoring")
-    entrants = _round(job, [(starts[at % len(starts)], None) for at in range(count)], share, 0)
-    if job.judge is None:
+    context.report("factoring")
+    entrants = _round(context, [(starts[at % len(starts)], None) for at in range(count)], share, 0)
+    if context.judge is None:
         if plain and plain[0] <= 1.15 * entrants[0].luts + 2:
             return plain[1]
     else:
         finalists = _varied(entrants, (_FINALISTS if rounds > 1 else 3) - bool(plain))
-        entrants, plain_luts = _judged(job, finalists, [plain[1]] if plain else [])
+        entrants, plain_luts = _judged(context, finalists, [plain[1]] if plain else [])
         plain = plain and (plain_luts[0], plain[1])
 
     if rounds > 1 and entrants[0].luts:
-        job.report(f"refining the best so far, of about {entrants[0].luts:.0f} LUTs")
+        context.report(f"refining the best so far, of about {entrants[0].luts:.0f} LUTs")
         parents = [entrants[at % 3 // 2 % len(entrants)] for at in range(min(count, _FINALISTS))]
-        refined = _round(job, [(each.origin, each.shape) for each in parents], share, count)
-        if job.judge:
-            refined = _judged(job, refined, [])[0]
+        refined = _round(context, [(each.origin, each.shape) for each in parents], share, count)
+        if context.judge:
+            refined = _judged(context, refined, [])[0]
         entrants = sorted(entrants + refined, key=_rank)
-    if plain and job.judge and plain[0] <= entrants[0].luts:
+    if plain and context.judge and plain[0] <= entrants[0].luts:
         return plain[1]
-    return _logic(job, entrants[0])
+    return _logic(context, entrants[0])
 
 
 def _round(
-    job: Job, starts: Sequence[tuple[Codes, Shape | None]], work: float, first_seed: int
+    context: SearchContext,
+    starts: Sequence[tuple[Codes, Shape | None]],
+    work: float,
+    first_seed: int,
 ) -> list[Entrant]:
     tasks = [
-        partial(_anneal, job.table, job.options, *start, work / len(starts), seed)
+        partial(_anneal, context.table, context.options, *start, work / len(starts), seed)
         for seed, start in enumerate(starts, first_seed)
     ]
-    return sorted(job.workers.run(tasks), key=_rank)
+    return sorted(context.workers.run(tasks), key=_rank)
 
 
 def _rank(entrant: Entrant) -> tuple[float, int]:
@@ -80,12 +83,12 @@ def _varied(entrants: list[Entrant], count: int) -> list[Entrant]:
 
 
 def _judged(
-    job: Job, entrants: list[Entrant], others: list[Logic]
+    context: SearchContext, entrants: list[Entrant], others: list[Logic]
 ) -> tuple[list[Entrant], list[int]]:
-    assert job.judge
-    logics = [_logic(job, each) for each in entrants] + others
-    job.report(f"mapping {len(logics)} finalists")
-    sizes = job.judge(logics)
+    assert context.judge
+    logics = [_logic(context, each) for each in entrants] + others
+    context.report(f"mapping {len(logics)} finalists")
+    sizes = context.judge(logics)
     judged = (each._replace(luts=size) for each, size in zip(entrants, sizes, strict=False))
     return sorted(judged, key=_rank), sizes[len(entrants) :]
 
@@ -95,9 +98,9 @@ def _codes_may_change(options: Options) -> bool:
     return options.encoding == Encoding.AUTO and not (options.recovery or options.keep_states)
 
 
-def _logic(job: Job, entrant: Entrant) -> Logic:
-    start = 0 if _codes_may_change(job.options) else entrant.origin.values[0]
-    return network_logic(job.automaton, job.options, job.table, entrant.shape, start)
+def _logic(context: SearchContext, entrant: Entrant) -> Logic:
+    start = 0 if _codes_may_change(context.options) else entrant.origin.values[0]
+    return network_logic(context.automaton, context.options, context.table, entrant.shape, start)
 
 
 def _anneal(

@@ -13,7 +13,7 @@ from synth.multilevel.network import Shape
 from synth.multilevel.truth import FULL, VARIABLES, cofactors, cover
 from synth.options import FlipFlop, Options
 from synth.twolevel.cubes import EVERYTHING, Cube, transposed
-from synth.twolevel.equation_writer import Draft, literal
+from synth.twolevel.equation_writer import EquationWriter, literal
 from synth.twolevel.one_hot import exactly_one
 
 
@@ -23,26 +23,28 @@ def network_logic(
     """`start` is the initial code, which the network's codes are relative to."""
     columns = [states for _, states in shape.flip_flops.values()]
     values = tuple(code ^ start for code in transposed(columns, table.states))
-    return _Writer(Draft(automaton, options, table, Codes(len(columns), values)), shape).logic()
+    return _Writer(
+        EquationWriter(automaton, options, table, Codes(len(columns), values)), shape
+    ).logic()
 
 
 class _Writer:
-    def __init__(self, draft: Draft, shape: Shape) -> None:
-        self.draft, self.shape = draft, shape
-        inputs, start = draft.table.inputs, draft.codes.values[0]
+    def __init__(self, writer: EquationWriter, shape: Shape) -> None:
+        self.writer, self.shape = writer, shape
+        inputs, start = writer.table.inputs, writer.codes.values[0]
         self.literals = {signal: literal(signal) for signal in range(inputs)}
         for bit, signal in enumerate(shape.flip_flops):
             self.literals[signal] = literal(inputs + bit, not start >> bit & 1)
 
     def logic(self) -> Logic:
-        draft, shape = self.draft, self.shape
+        writer, shape = self.writer, self.shape
         if shape.valid is not None:
-            self.literals[shape.valid] = literal(exactly_one(draft))
+            self.literals[shape.valid] = literal(exactly_one(writer))
         read = {signal for lut in shape.luts.values() for signal in lut.reads}
         roots = [*shape.outputs, *(signal for signal, _ in shape.flip_flops.values())]
         read.update(signal for signal, uses in Counter(roots).items() if uses > 1)
         # An output that is read again is written in its turn, under its own name.
-        names, numbers = draft.automaton.outputs, count(1)
+        names, numbers = writer.automaton.outputs, count(1)
         outputs: dict[int, int] = {}
         for signal in filter(read.__contains__, shape.luts):
             output = shape.outputs.index(signal) if signal in shape.outputs else None
@@ -55,7 +57,7 @@ class _Writer:
         for output, signal in enumerate(shape.outputs):
             if output not in outputs:
                 outputs[output] = self.write(names[output], self.lut(signal))
-        return draft.logic(excitation, [outputs[output] for output in range(len(names))])
+        return writer.logic(excitation, [outputs[output] for output in range(len(names))])
 
     def lut(self, signal: int) -> Lut:
         return Lut(VARIABLES[0], (signal,)) if signal in self.literals else self.shape.luts[signal]
@@ -73,13 +75,13 @@ class _Writer:
     def write(self, name: str, lut: Lut) -> int:
         plain, negated = (self.terms(table, lut.reads) for table in (lut.table, FULL ^ lut.table))
         inverted = _length(negated) < _length(plain)
-        return self.draft.add(name, negated if inverted else plain, inverted)
+        return self.writer.add(name, negated if inverted else plain, inverted)
 
     def excitation(self, bit: int, q: int) -> list[int]:
         table, reads = self.lut(self.shape.flip_flops[q][0])
-        kind, draft = self.draft.options.flip_flop, self.draft
+        kind, writer = self.writer.options.flip_flop, self.writer
         names = [f"{pin}{bit + 1}" for pin in kind.pins]
-        flipped = draft.codes.values[0] >> bit & 1
+        flipped = writer.codes.values[0] >> bit & 1
         table ^= FULL * flipped
         if kind == FlipFlop.D:
             return [self.write(names[0], Lut(table, reads))]
@@ -87,18 +89,18 @@ class _Writer:
         halves = cofactors(table, reads.index(q)) if q in reads else (table, table)
         from_low, from_high = halves[::-1] if flipped else halves
         rise, fall = from_low, FULL ^ from_high
-        holds = [literal(draft.table.inputs + bit, bool(level)) for level in (0, 1)]
+        holds = [literal(writer.table.inputs + bit, bool(level)) for level in (0, 1)]
         if kind == FlipFlop.T:
             terms = self.terms(rise, reads, holds[0]) + self.terms(fall, reads, holds[1])
-            return [draft.add(names[0], terms)]
+            return [writer.add(names[0], terms)]
         if kind == FlipFlop.RS and rise & fall:
             return [
-                draft.add(name, self.terms(side, reads, hold))
+                writer.add(name, self.terms(side, reads, hold))
                 for name, side, hold in zip(names, (rise, fall), holds, strict=True)
             ]
         first = self.write(names[0], Lut(rise, reads))
         if rise == FULL ^ fall:
-            return [first, draft.add(names[1], [literal(first, False)])]
+            return [first, writer.add(names[1], [literal(first, False)])]
         return [first, self.write(names[1], Lut(fall, reads))]
 
 

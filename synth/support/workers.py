@@ -18,7 +18,7 @@ from typing import Any, TypeVar
 
 T = TypeVar("T")
 
-_SCRIPT = "import sys; sys.path.append(sys.argv[1]); import synth.support.workers; synth.support.workers.serve()"
+_SCRIPT = "import sys; sys.path.append(sys.argv[1]); import synth.support.workers as w; w.serve()"
 _FAILED = object()
 
 

@@ -5,7 +5,7 @@ from synth.encoding.table import Table
 from synth.logic import Logic
 from synth.options import FlipFlop, Options
 from synth.twolevel.cubes import Cube, CubeIndex, set_bits
-from synth.twolevel.equation_writer import Draft, literal
+from synth.twolevel.equation_writer import EquationWriter, literal
 from synth.twolevel.espresso import Cover, Function, Specification, in_order, minimise, minimise_one
 
 
@@ -99,16 +99,16 @@ def _keep_apart(
     covers[at + bits] = _absorbed([*apart, *minimise_one(function, width, trusted=trusted)])
 
 
-def direct_logic(draft: Draft, inverted: int = 0) -> Logic:
-    table, bits, pins = draft.table, draft.codes.bits, draft.options.flip_flop.pins
-    covers = two_level(table, draft.codes, draft.options, inverted)
+def direct_logic(writer: EquationWriter, inverted: int = 0) -> Logic:
+    table, bits, pins = writer.table, writer.codes.bits, writer.options.flip_flop.pins
+    covers = two_level(table, writer.codes, writer.options, inverted)
 
     def write(name: str, function: int) -> int:
-        return draft.add(name, covers[function], bool(inverted >> function & 1))
+        return writer.add(name, covers[function], bool(inverted >> function & 1))
 
     excitation = [
         [write(f"{pin}{bit + 1}", table.outputs + at * bits + bit) for at, pin in enumerate(pins)]
         for bit in range(bits)
     ]
-    outputs = [write(name, at) for at, name in enumerate(draft.automaton.outputs)]
-    return draft.logic(excitation, outputs)
+    outputs = [write(name, at) for at, name in enumerate(writer.automaton.outputs)]
+    return writer.logic(excitation, outputs)

@@ -14,7 +14,7 @@ def literal(variable: int, positive: bool = True) -> Cube:
     return Cube(1 << variable, positive << variable)
 
 
-class Draft:
+class EquationWriter:
     def __init__(self, automaton: Automaton, options: Options, table: Table, codes: Codes) -> None:
         self.automaton, self.options, self.table, self.codes = automaton, options, table, codes
         self.equations: list[Equation] = []

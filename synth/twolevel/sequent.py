@@ -10,7 +10,7 @@ from synth.encoding.table import Table, output_cubes, tabulate
 from synth.logic import Logic
 from synth.options import FlipFlop
 from synth.twolevel.cubes import Cube
-from synth.twolevel.equation_writer import Draft, literal
+from synth.twolevel.equation_writer import EquationWriter, literal
 from synth.twolevel.espresso import Cover, Function, minimise_one
 from synth.twolevel.formulas import equation_lines, product_text
 
@@ -31,7 +31,7 @@ class Sequent:
 
 
 @dataclass(frozen=True)
-class Step:
+class MethodStage:
     """A step of the method for print, in the notation of `synth.twolevel.formulas`."""
 
     key: str  # elementary, reduced, minimised, codes, excitation or gates
@@ -110,22 +110,24 @@ def products(terms: Iterable[Term], lines: Sequence[int], *, shorten: bool) -> l
     return cubes
 
 
-def sequent_logic(draft: Draft) -> Logic:
-    table, codes, options = draft.table, draft.codes, draft.options
-    names = [_line_name(draft.automaton.states[states[0]]) for states in table.classes]
+def sequent_logic(writer: EquationWriter) -> Logic:
+    table, codes, options = writer.table, writer.codes, writer.options
+    names = [_line_name(writer.automaton.states[states[0]]) for states in table.classes]
     # Each state line tests the whole code, so that an unused code raises none.
-    lines = [draft.add(name, [codes.cube(s).shifted(table.inputs)]) for s, name in enumerate(names)]
+    lines = [
+        writer.add(name, [codes.cube(s).shifted(table.inputs)]) for s, name in enumerate(names)
+    ]
     recovers = options.recovery and codes.has_unused
     targets = [
-        draft.add(f"to_{names[state]}", products(terms, lines, shorten=not (recovers and state)))
+        writer.add(f"to_{names[state]}", products(terms, lines, shorten=not (recovers and state)))
         for state, terms in enumerate(target_terms(table))
     ]
-    excitation = [_excitation(draft, bit, targets, recovers) for bit in range(codes.bits)]
+    excitation = [_excitation(writer, bit, targets, recovers) for bit in range(codes.bits)]
     outputs = [
-        draft.add(name, products(terms, lines, shorten=True))
-        for name, terms in zip(draft.automaton.outputs, output_terms(table), strict=True)
+        writer.add(name, products(terms, lines, shorten=True))
+        for name, terms in zip(writer.automaton.outputs, output_terms(table), strict=True)
     ]
-    return draft.logic(excitation, outputs)
+    return writer.logic(excitation, outputs)
 
 
 def _line_name(state: str) -> str:
@@ -133,28 +135,28 @@ def _line_name(state: str) -> str:
     return f"S{state}" if state.isdigit() else re.sub(r"[\s+!()]", "_", state)
 
 
-def _excitation(draft: Draft, bit: int, targets: list[int], recovers: bool) -> list[int]:
+def _excitation(writer: EquationWriter, bit: int, targets: list[int], recovers: bool) -> list[int]:
     """One line is high at a time, so a pin is the sum of the lines that need it, or the product
     of the other lines negated. Only the product also acts when no line is high."""
     sides: tuple[list[int], list[int]] = ([], [])
-    for code, line in zip(draft.codes.values, targets, strict=True):
+    for code, line in zip(writer.codes.values, targets, strict=True):
         sides[code >> bit & 1].append(line)
 
     def towards(level: int, name: str) -> int:
         shorter = len(sides[1 - level]) < len(sides[level])
-        negated = level == draft.codes.values[0] >> bit & 1 if recovers else shorter
+        negated = level == writer.codes.values[0] >> bit & 1 if recovers else shorter
         none_other = Cube(sum(1 << line for line in sides[1 - level]), 0)
-        return draft.add(
+        return writer.add(
             f"{name}{bit + 1}", [none_other] if negated else map(literal, sides[level])
         )
 
-    kind = draft.options.flip_flop
+    kind = writer.options.flip_flop
     if kind != FlipFlop.T:
         return [towards(1 - at, pin) for at, pin in enumerate(kind.pins)]
-    q = draft.table.inputs + bit
+    q = writer.table.inputs + bit
     rise = literal(towards(1, "set")).intersection(literal(q, False))
     fall = literal(towards(0, "reset")).intersection(literal(q))
-    return [draft.add(f"t{bit + 1}", [rise, fall])]
+    return [writer.add(f"t{bit + 1}", [rise, fall])]
 
 
 def sequent_text(sequent: Sequent, automaton: Automaton) -> str:
@@ -166,7 +168,7 @@ def sequent_text(sequent: Sequent, automaton: Automaton) -> str:
     return f"{' + '.join(map(term_text, sequent.terms))} → {automaton.states[sequent.target]}"
 
 
-def sequent_steps(logic: Logic) -> list[Step]:
+def sequent_steps(logic: Logic) -> list[MethodStage]:
     """The six steps that led to `logic`, which the sequent method must have made."""
     automaton = logic.automaton
 
@@ -177,12 +179,12 @@ def sequent_steps(logic: Logic) -> list[Step]:
     equations = tuple(equation_lines(logic))
     first, last = 2 * len(logic.classes), len(equations) - len(logic.outputs)
     return [
-        Step("elementary", "Elementary sequents", texts(elementary_sequents(automaton))),
-        Step("reduced", "Reduced sequents", texts(reduced_sequents(automaton))),
-        Step("minimised", "Minimised sequents", texts(minimised_sequents(automaton))),
-        Step("codes", "State codes", tuple(codes)),
-        Step("excitation", "Excitation functions", equations[first:last]),
-        Step(
+        MethodStage("elementary", "Elementary sequents", texts(elementary_sequents(automaton))),
+        MethodStage("reduced", "Reduced sequents", texts(reduced_sequents(automaton))),
+        MethodStage("minimised", "Minimised sequents", texts(minimised_sequents(automaton))),
+        MethodStage("codes", "State codes", tuple(codes)),
+        MethodStage("excitation", "Excitation functions", equations[first:last]),
+        MethodStage(
             "gates", "State lines, target lines and outputs", equations[:first] + equations[last:]
         ),
     ]

@@ -9,7 +9,7 @@ import pytest
 
 from synth import synthesis
 from synth.automaton import Automaton, Transition
-from synth.encoding import search_context as job
+from synth.encoding import search_context
 from synth.errors import CheckFailed, InputError
 from synth.options import Effort, Encoding, FlipFlop, Goal, Method, Options
 from synth.synthesis import synthesise
@@ -23,7 +23,9 @@ from tests.synth.oracle import faults, random_machine
 @pytest.fixture(autouse=True)
 def _short_search(monkeypatch):
     """What is right does not depend on how long the search goes on."""
-    monkeypatch.setattr(job, "_WORK", {Effort.NORMAL: (1500, 60e3), Effort.HIGH: (9000, 300e3)})
+    monkeypatch.setattr(
+        search_context, "_WORK", {Effort.NORMAL: (1500, 60e3), Effort.HIGH: (9000, 300e3)}
+    )
     monkeypatch.setattr(synthesis, "cores", lambda: 1)
 
 
@@ -168,11 +170,11 @@ def test_our_names_give_way_to_the_users():
 UNGUARDED = """
 import sys
 from synth import synthesis
-from synth.encoding import search_context as job
+from synth.encoding import search_context
 from synth.options import *
 from tests.synth.oracle import random_machine
 synthesis.cores = lambda: int(sys.argv[1])
-job._WORK[Effort.HIGH] = (9000, 300e3)
+search_context._WORK[Effort.HIGH] = (9000, 300e3)
 print(synthesis.synthesise(random_machine(3, 9, 4), Options(effort=Effort.HIGH, recovery=False)))
 """
 

@@ -26,7 +26,7 @@ MAX_METRES = 10_000
 MAX_KILOMETRES_AN_HOUR = 500
 
 
-class Desk:
+class Controller:
     def __init__(self, bench: Bench, translator: Translator) -> None:
         self._bench, self._ = bench, translator
         self.run = secrets.token_hex(8)  # tells a page that its server has been started anew

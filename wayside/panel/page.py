@@ -8,7 +8,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from synth.model import Model
 from wayside.drawing.track_plan import lamp_letters, lamps, track_plan_svg
 from wayside.languages import Translator, catalogue
-from wayside.panel import controller as desk
+from wayside.panel import controller
 from wayside.stations.station import Station, part_name
 
 
@@ -32,7 +32,7 @@ def page_html(station: Station, _: Translator, *, run: str, ports: Sequence[str]
         plan=track_plan_svg(station, _.language),
         facts=facts,
         letters=letters,
-        limits=desk,
+        limits=controller,
     )
 
 

@@ -19,7 +19,7 @@ from synth.errors import InputError, WaysideError
 from wayside.bench.interface import Bench
 from wayside.languages import Language, Translator
 from wayside.panel import guard
-from wayside.panel.controller import Desk
+from wayside.panel.controller import Controller
 from wayside.panel.page import page_html
 from wayside.protocols.endpoint import (
     LOOPBACK,
@@ -55,9 +55,9 @@ def serving_panel(
     Enter and leave it on the bench's thread.
     """
     translator = Translator(language)
-    with listen(address) as listener, closing(Desk(bench, translator)) as desk:
-        page = page_html(bench.station, translator, run=desk.run, ports=ports)
-        site = _Site(desk, service, translator, page, parse_endpoint(address)[0])
+    with listen(address) as listener, closing(Controller(bench, translator)) as controller:
+        page = page_html(bench.station, translator, run=controller.run, ports=ports)
+        site = _Site(controller, service, translator, page, parse_endpoint(address)[0])
         host, port = listener.getsockname()[:2]
         shown = {"0.0.0.0": LOOPBACK, "::": "::1"}.get(host, host)
         url = f"http://{format_endpoint(shown, port)}/"
@@ -91,9 +91,19 @@ def _running(application: web.Application, listener: socket.socket) -> Iterator[
 
 class _Site:
     def __init__(
-        self, desk: Desk, service: Service, translator: Translator, page: str, own_name: str
+        self,
+        controller: Controller,
+        service: Service,
+        translator: Translator,
+        page: str,
+        own_name: str,
     ) -> None:
-        self._desk, self._service, self._, self._own_name = desk, service, translator, own_name
+        self._controller, self._service, self._, self._own_name = (
+            controller,
+            service,
+            translator,
+            own_name,
+        )
         self._files = {"/": (page, "text/html")} | {
             f"/{file.name}": (file.read_text(encoding="utf-8"), kind)
             for file in files("wayside.panel").joinpath("static").iterdir()
@@ -131,12 +141,14 @@ class _Site:
         return web.Response(text=text, content_type=kind)
 
     async def _view(self, request: web.Request) -> web.Response:
-        view = await self._on_bench(partial(self._desk.view, int(request.match_info["after"])))
+        view = await self._on_bench(
+            partial(self._controller.view, int(request.match_info["after"]))
+        )
         requests = self._service.polled if self._service.servers else None
         return web.json_response(view | {"requests": requests})
 
     async def _scenario(self, request: web.Request) -> web.Response:
-        text = await self._on_bench(self._desk.scenario)
+        text = await self._on_bench(self._controller.scenario)
         return web.Response(text=text, content_type="application/toml")
 
     async def _command(self, request: web.Request) -> web.Response:
@@ -144,7 +156,7 @@ class _Site:
             command = json.loads(await request.read())
         except (ValueError, RecursionError):
             command = None
-        await self._on_bench(partial(self._desk.obey, command))
+        await self._on_bench(partial(self._controller.obey, command))
         return web.Response(status=204)
 
     async def _on_bench(self, function: Callable[[], T]) -> T:

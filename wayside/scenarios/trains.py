@@ -14,7 +14,7 @@ from typing import Literal
 
 from synth.errors import InputError
 from wayside.bench.interface import Bench, Event
-from wayside.stations.layout import Direction, Joint, Leg, Place, Step
+from wayside.stations.layout import Advance, Direction, Joint, Leg, Place
 from wayside.stations.names import unknown_name
 from wayside.stations.station import Station
 
@@ -112,7 +112,7 @@ class Journey:
         assert isinstance(joint, Joint)
         if (behind := getattr(joint, _OPPOSITE[direction])) is None:
             onward = Place(getattr(joint, direction), direction)
-            self._entry = Step(onward, signal=joint.signals.get(direction))
+            self._entry = Advance(onward, signal=joint.signals.get(direction))
         else:
             self._place = Place(behind, direction)
             self._stand(Place(behind, _OPPOSITE[direction]))

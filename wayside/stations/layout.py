@@ -63,7 +63,7 @@ class Passage(NamedTuple):
     is_set: bool  # the blades lie for this move; a trailing move that is not set trails the point
 
 
-class Step(NamedTuple):
+class Advance(NamedTuple):
     """What a move meets at the far end of a piece."""
 
     onward: Place | None  # None at an end, at a buffer, and facing blades that lie neither way
@@ -133,7 +133,7 @@ class Layout:
             for direction, signal in node.signals.items()
         }
 
-    def step(self, place: Place, lies: Lies) -> Step:
+    def step(self, place: Place, lies: Lies) -> Advance:
         """Run off the far end of a piece. A trailing move goes on however the blades lie."""
         piece = self.pieces[place.piece]
         return self._cross(getattr(piece, place.direction), place.direction, place.piece, lies)
@@ -173,21 +173,21 @@ class Layout:
     def _stops(self, signal: str | None, shunting: bool) -> bool:
         return signal is not None and (shunting or signal not in self.shunting_signals)
 
-    def _cross(self, index: int, direction: Direction, came: int | None, lies: Lies) -> Step:
+    def _cross(self, index: int, direction: Direction, came: int | None, lies: Lies) -> Advance:
         node = self.nodes[index]
         if isinstance(node, Joint):
             piece = getattr(node, direction)
             signal = node.signals.get(direction)
             if piece is None:
-                return Step(None, signal=signal, end=node.end)
-            return Step(Place(piece, direction), signal=signal)
+                return Advance(None, signal=signal, end=node.end)
+            return Advance(Place(piece, direction), signal=signal)
         section, lie = self.pieces[node.toe].section, lies(node.device)
         if direction == node.facing:
             onward = Place(getattr(node, lie), direction) if lie else None
-            return Step(onward, Passage(node.device, section, True, lie, lie is not None))
+            return Advance(onward, Passage(node.device, section, True, lie, lie is not None))
         leg: Leg = "plus" if came == node.plus else "minus"
         passage = Passage(node.device, section, False, leg, lie == leg)
-        return Step(Place(node.toe, direction), passage)
+        return Advance(Place(node.toe, direction), passage)
 
 
 DIRECTIONS: tuple[Direction, ...] = ("left", "right")

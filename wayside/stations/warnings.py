@@ -5,7 +5,7 @@ from wayside.stations.names import look_alikes
 from wayside.stations.station import Station
 
 
-def doubts(station: Station) -> list[Finding]:
+def station_warnings(station: Station) -> list[Finding]:
     place = str(station.path or station.name)
     found = [Finding("name", text, place, False) for _, text in look_alikes(station.devices)]
     if layout := station.layout:

@@ -12,7 +12,7 @@ from tests.support import EXAMPLES, ROOT
 from wayside.bench.twin import Twin
 from wayside.checking import findings
 from wayside.stations.reader import read_station
-from wayside.stations.warnings import doubts
+from wayside.stations.warnings import station_warnings
 from wayside.subjects import load_subject
 
 POINTS = '[devices]\n"1/3" = { model = "point", throw = "4s" }\n"2" = { model = "point" }\n'
@@ -156,7 +156,7 @@ def test_slips_are_pointed_out(read):
         '[devices]\n"1СП".model = "track-circuit"\n"1CП".model = "track-circuit"\n'
         '[layout]\nends = ["w"]\ntracks = [["w", "1СП"]]'
     )
-    assert [(x.kind, x.is_error, "1CП" in x.text) for x in doubts(station)] == [
+    assert [(x.kind, x.is_error, "1CП" in x.text) for x in station_warnings(station)] == [
         ("name", False, True),
         ("layout", False, True),
     ]
@@ -179,7 +179,7 @@ def test_the_reference_station_is_the_size_of_a_district_station():
         "track-circuit": 46,
     }
     assert len(terminals(station.model, controls=False)) == 404
-    assert doubts(station) == doubts(read_station(EXAMPLES / "loop.toml")) == []
+    assert station_warnings(station) == station_warnings(read_station(EXAMPLES / "loop.toml")) == []
     for entry, letter in (("Н", "Н"), ("НД", "Н"), ("Ч", "Ч"), ("ЧД", "Ч")):
         reached = {route.signal for route in station.layout.routes(entry)}
         assert reached - {None} == {f"{letter}{track}" for track in range(1, 7)}
