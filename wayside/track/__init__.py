@@ -1,0 +1,1 @@
+"""The track: its graph, its routes, and the files that railways keep them in."""
