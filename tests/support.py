@@ -19,6 +19,14 @@ def need(*tools):
             (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{tool} is not installed")
 
 
+def shared(name):
+    """A public file that is kept beside the project. The test is skipped where it is absent."""
+    path = ROOT.parent / "shared" / name
+    if not path.exists():
+        pytest.skip(f"{name} is not beside the project")
+    return path
+
+
 def run_tool(*command, cwd=None):
     """The standard output of a program that must succeed."""
     need(command[0])
