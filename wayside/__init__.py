@@ -3,6 +3,8 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from wayside.shadowing import shadowing_complaint
+
 if TYPE_CHECKING:
     from synth.errors import WaysideError
     from wayside.bench.events import Event
@@ -23,6 +25,8 @@ _HOMES = {
 def __getattr__(name: str) -> object:
     if name not in _HOMES:
         raise AttributeError(f"module 'wayside' has no attribute '{name}'")
+    if complaint := shadowing_complaint():
+        raise ImportError(complaint)
     return getattr(import_module(_HOMES[name]), name)
 
 

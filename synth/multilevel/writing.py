@@ -23,12 +23,12 @@ def network_logic(
     """`start` is the initial code, which the network's codes are relative to."""
     columns = [states for _, states in shape.flip_flops.values()]
     values = tuple(code ^ start for code in transposed(columns, table.states))
-    return _Writer(
+    return _NetworkWriter(
         EquationWriter(automaton, options, table, Codes(len(columns), values)), shape
     ).logic()
 
 
-class _Writer:
+class _NetworkWriter:
     def __init__(self, writer: EquationWriter, shape: Shape) -> None:
         self.writer, self.shape = writer, shape
         inputs, start = writer.table.inputs, writer.codes.values[0]
