@@ -23,7 +23,9 @@ def subject_files(name_or_path: str | Path) -> tuple[Path, ...]:
     """The user's own files that a sound model or station is read from."""
     if (document := _station_document(name_or_path)) is not None:
         path = Path(name_or_path)
-        return (path, *device_files(document, path.parent))
+        table = document.get("interlocking", {}).get("route_table", "").value
+        route_tables = [path.parent / table] if table else []
+        return (path, *device_files(document, path.parent), *route_tables)
     return model_files(name_or_path)
 
 

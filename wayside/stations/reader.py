@@ -12,8 +12,9 @@ from wayside.stations.layout_file import read_layout
 from wayside.stations.names import checked_name
 from wayside.stations.station import Station
 from wayside.stations.wires import read_wires, refuse_loops
+from wayside.track.interlocking import read_interlocking
 
-_OWN_KEYS = ("board", "defaults", "devices", "device_list", "wires", "layout")
+_OWN_KEYS = ("board", "defaults", "devices", "device_list", "wires", "layout", "interlocking")
 _NOT_IN_FILE_NAMES = '/\\:*?"<>|'
 
 
@@ -44,6 +45,9 @@ def station_of(document: Node, path: Path, settings: Mapping[str, str] = {}) -> 
     station = Station(name.parse(_station_name), devices, wires, board=board, path=path)
     if "layout" in document:
         station = replace(station, layout=read_layout(document.get("layout"), devices))
+    if "interlocking" in document:
+        interlocking = read_interlocking(document.get("interlocking"), path.parent)
+        station = replace(station, interlocking=interlocking)
     refuse_loops(station, written)
     return station
 

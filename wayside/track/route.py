@@ -1,11 +1,21 @@
-"""One row of a completed route table."""
+"""A completed route table, and its rows."""
 
+import hashlib
+import json
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
 from typing import Literal
 
 Position = Literal["plus", "minus"]
 RouteKind = Literal["train", "shunt"]
+
+COLUMNS = (
+    *("route", "signal", "to", "kind", "points", "sections", "overlap", "fouling", "approach"),
+    *("hostile", "aspect", "request", "cancel"),
+)
+SIGNS: Mapping[Position, str] = {"plus": "+", "minus": "−"}
 
 
 @dataclass(frozen=True)
@@ -36,3 +46,57 @@ class Route:
     def all_points(self) -> dict[str, Position]:
         """Route, flank and overlap points."""
         return {**self.points, **self.flank, **self.overlap_points}
+
+    @property
+    def cells(self) -> dict[str, str]:
+        """The row as text, by column."""
+        return {
+            "route": self.name,
+            "signal": self.signal,
+            "to": self.to,
+            "kind": self.kind,
+            "points": ", ".join([*_signed(self.points), *(f"({x})" for x in _signed(self.flank))]),
+            "sections": ", ".join(self.sections),
+            "overlap": ", ".join([*self.overlap, *_signed(self.overlap_points)]),
+            "fouling": ", ".join(self.fouling),
+            "approach": ", ".join(self.approach),
+            "hostile": ", ".join(self.hostile),
+            "aspect": " / ".join(self.aspect),
+            "request": ", ".join(self.request),
+            "cancel": ", ".join(self.cancel),
+        }
+
+    def clashes_with(self, other: "Route") -> bool:
+        """Whether the two share a section or need a point different ways, `hostile` aside."""
+        theirs = other.all_points
+        return not set(self.sections).isdisjoint(other.sections) or any(
+            theirs.get(point, position) != position for point, position in self.all_points.items()
+        )
+
+    def excludes(self, other: "Route") -> bool:
+        """Whether the two must never be set together."""
+        return other.name in self.hostile or self.name in other.hostile or self.clashes_with(other)
+
+
+@dataclass(frozen=True)
+class RouteTable:
+    """All of a station's routes, and what the railway's own table says of them."""
+
+    routes: tuple[Route, ...] = ()
+    path: Path | None = None  # the railway's own table; without one, all is derived
+    stated: Mapping[str, frozenset[str]] = field(default_factory=dict)  # by route: its own COLUMNS
+    places: Mapping[str, str] = field(default_factory=dict)  # by route: its row in that table
+
+    def is_own(self, route: str, column: str = "route") -> bool:
+        """Whether this cell is the railway's own, and was not derived from the layout."""
+        return column in self.stated.get(route, ())
+
+    @cached_property
+    def digest(self) -> str:
+        """SHA-256 of the completed rows, whatever form of file they came from."""
+        rows = [list(route.cells.values()) for route in self.routes]
+        return hashlib.sha256(json.dumps(rows).encode()).hexdigest()
+
+
+def _signed(points: Mapping[str, Position]) -> list[str]:
+    return [SIGNS[position] + point for point, position in points.items()]
