@@ -10,7 +10,7 @@ from synth.errors import WaysideError
 
 COMMANDS = (
     *("models", "boards", "check", "synth", "verilog", "export", "sim", "build", "flash"),
-    *("report", "run", "campaign", "replay", "serve", "map"),
+    *("report", "run", "campaign", "replay", "serve", "map", "routes"),
 )
 
 
