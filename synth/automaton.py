@@ -1,7 +1,7 @@
 """The one automaton type that every reader makes and every later stage takes."""
 
 from collections import deque
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from functools import cached_property
 
 from synth.twolevel.cubes import Cube, CubeIndex, set_bits
@@ -32,6 +32,10 @@ class Automaton:
     A timed automaton is a plain one that steers one counter of ticks. Its last `marks` inputs each
     say that the count has reached a time, and its last two outputs are TIMER_OUTPUTS: see
     `synth.timer`. The times themselves belong to the `Part` that uses the automaton.
+
+    `codes` are the user's own state codes, if the table gives any: for each state, its 0s and 1s
+    as they were written. Synthesis keeps them unless another encoding is asked for.
+    `flip_flop_names` may name their columns, leftmost first, as in `("Q1", "Q0")`.
     """
 
     name: str
@@ -41,6 +45,15 @@ class Automaton:
     transitions: tuple[Transition, ...]
     initial: int = 0
     marks: int = 0
+    codes: tuple[str, ...] = ()
+    flip_flop_names: tuple[str, ...] = ()
+
+    def __repr__(self) -> str:
+        # Build records hold a digest of this text, so a table without codes must not mention them.
+        optional = ("codes", "flip_flop_names")
+        values = ((each.name, getattr(self, each.name)) for each in fields(self))
+        shown = (f"{name}={value!r}" for name, value in values if value or name not in optional)
+        return f"Automaton({', '.join(shown)})"
 
     def __hash__(self) -> int:
         return hash((self.name, self.inputs, self.outputs, self.states, len(self.transitions)))

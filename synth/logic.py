@@ -1,5 +1,6 @@
 """The result of synthesis: flip-flops, and the equations of the gates between them."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -48,7 +49,7 @@ class Logic:
         """Names for display. Ours give way to the user's, by taking a trailing `_`."""
         ports = dict(enumerate(self.automaton.inputs))
         ports.update(zip(self.outputs, self.automaton.outputs, strict=True))
-        flip_flops = (f"Q{number + 1}" for number in range(self.flip_flops))
+        flip_flops = flip_flop_names(self.automaton, self.options, self.flip_flops)
         names = [*self.automaton.inputs, *flip_flops, *(each.name for each in self.equations)]
         taken = set(ports.values())
         for variable, name in enumerate(names):
@@ -90,6 +91,19 @@ class Logic:
             levels = [values >> variable & 1 for variable in pins]
             following |= (next_q(self.options.flip_flop, code >> bit & 1, levels) & 1) << bit
         return following, sum((values >> at & 1) << bit for bit, at in enumerate(self.outputs))
+
+
+def flip_flop_names(automaton: Automaton, options: Options, count: int) -> tuple[str, ...]:
+    """The table's own names where its codes are kept, and otherwise Q1, Q2 and so on."""
+    if options.codes and len(automaton.flip_flop_names) == count:
+        return automaton.flip_flop_names
+    return tuple(f"Q{number + 1}" for number in range(count))
+
+
+def pin_name(pin: str, flip_flop: str) -> str:
+    """`set2` for the flip-flop Q2, and `set_A` for the flip-flop A."""
+    number = re.fullmatch(r"[Qq](\d+)", flip_flop)
+    return f"{pin}{number[1]}" if number else f"{pin}_{flip_flop}"
 
 
 def next_q(kind: FlipFlop, q: Any, pins: Sequence[Any]) -> Any:

@@ -52,3 +52,12 @@ class Options:
     effort: Effort = Effort.NORMAL
     keep_states: bool = False
     recovery: bool = True
+    codes: str = ""  # the user's own, as in "idle=00, busy=01", or "00, 01" in the table's order
+
+    @property
+    def searches_codes(self) -> bool:
+        return self.encoding.is_searched and not self.codes
+
+    @property
+    def searches_code_length(self) -> bool:
+        return self.encoding == Encoding.AUTO and not self.codes

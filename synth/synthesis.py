@@ -4,6 +4,7 @@ from synth.automaton import Automaton
 from synth.check import require_sound
 from synth.encoding.assignment import assign, code_lengths
 from synth.encoding.codes import Codes, fixed_codes, shortest_length
+from synth.encoding.given import keeping_given_codes
 from synth.encoding.reduction import merge_states
 from synth.encoding.search_context import SMALL_ROWS, Judge, Progress, SearchContext, is_quick
 from synth.encoding.table import Table, tabulate
@@ -38,6 +39,7 @@ def synthesise(
     normal effort, which starts no process at all.
     """
     require_sound(automaton)
+    options = keeping_given_codes(automaton, options)
     if options.keep_states or options.method == Method.SEQUENT:
         table = tabulate(automaton)
     else:
@@ -84,7 +86,7 @@ def _unsearched(context: SearchContext) -> Logic:
     context.report(
         f"too large a table to search, so minimising its {context.table.size:,} rows once"
     )
-    writer = context.writer(fixed_codes(context.table.states, context.options.encoding))
+    writer = context.writer(context.first_codes)
     if context.options.method == Method.SEQUENT:
         return sequent_logic(writer)
     return one_hot_logic(writer) if _is_wide_one_hot(context) else direct_logic(writer)
@@ -95,17 +97,17 @@ def _sequent_codes(context: SearchContext) -> Codes:
         return assign(context, context.work, code_lengths(context.table.states, context.options))[
             0
         ].codes
-    return fixed_codes(context.table.states, context.options.encoding)
+    return context.first_codes
 
 
 def _is_wide_one_hot(context: SearchContext) -> bool:
     limit = _MAX_ESPRESSO_ONE_HOT[context.options.recovery]
-    return context.options.encoding == Encoding.ONE_HOT and context.table.states > limit
+    return context.first_codes.is_one_hot and context.table.states > limit
 
 
 def _two_level(context: SearchContext, work: float) -> Logic:
     if _is_wide_one_hot(context):
-        return one_hot_logic(context.writer(fixed_codes(context.table.states, Encoding.ONE_HOT)))
+        return one_hot_logic(context.writer(context.first_codes))
     best = assign(context, work, code_lengths(context.table.states, context.options))[0]
     return direct_logic(context.writer(best.codes), best.inverted)
 
@@ -113,7 +115,7 @@ def _two_level(context: SearchContext, work: float) -> Logic:
 def _fewest_luts(context: SearchContext) -> Logic:
     table, options = context.table, context.options
     work = context.work * (0.65 if context.judge else 1)  # the judge takes its time too
-    starts, plain = [fixed_codes(table.states, options.encoding)], None
+    starts, plain = [context.first_codes], None
     if table.size <= 4 * SMALL_ROWS and not _is_wide_one_hot(context):
         found = assign(context, work / 4, code_lengths(table.states, options))
         starts = list(dict.fromkeys(each.codes for each in found))
@@ -123,7 +125,7 @@ def _fewest_luts(context: SearchContext) -> Logic:
             is_tiny = table.inputs + best.codes.bits <= 4  # every function is one LUT at most
             if is_tiny and options.effort == Effort.NORMAL:
                 return plain[1]
-    if options.encoding == Encoding.AUTO and table.states > 3:
+    if options.searches_code_length and table.states > 3:
         one_hot = fixed_codes(table.states, Encoding.ONE_HOT)
         starts = [codes for short in starts for codes in (one_hot, short)]
     return smallest_network(context, starts, work * 3 / 4, plain)

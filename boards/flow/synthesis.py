@@ -10,6 +10,7 @@ from tempfile import TemporaryDirectory
 
 from boards.flow.toolchain import prepare_tools, run_tool
 from synth.automaton import Automaton
+from synth.encoding.given import options_for_each
 from synth.encoding.search_context import Progress
 from synth.logic import Logic
 from synth.model import Model, lone_model
@@ -26,14 +27,15 @@ def synthesise_model(
     progress: Progress | None = None,
 ) -> dict[Automaton, Logic]:
     """The logic of each distinct automaton of the model."""
-    if model.keeps_states:
-        options = replace(options, keep_states=True)
-        if (options.encoding, options.method) == (Encoding.AUTO, Method.DIRECT):
-            options = replace(options, encoding=Encoding.MINIMAL)  # a station's rows are narrow
     judge = partial(mapped_luts, progress=progress)
-    return {
-        each: synthesise(each, options, judge=judge, progress=progress) for each in model.automata
-    }
+    logics = {}
+    for automaton, own in options_for_each(model.automata, options).items():
+        if model.keeps_states:
+            own = replace(own, keep_states=True)
+            if own.searches_code_length and own.method == Method.DIRECT:
+                own = replace(own, encoding=Encoding.MINIMAL)  # a station's rows are narrow
+        logics[automaton] = synthesise(automaton, own, judge=judge, progress=progress)
+    return logics
 
 
 def mapped_luts(logics: Sequence[Logic], progress: Progress | None = None) -> list[int]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from gateware.support.names import Namer
 from synth.automaton import Automaton
-from synth.logic import Equation, Logic
+from synth.logic import Equation, Logic, flip_flop_names
 from synth.options import FlipFlop
 from synth.twolevel.cubes import Cube
 
@@ -77,7 +77,7 @@ def automaton_module(logic: Logic, name: str, flip_flop: str) -> AutomatonModule
     namer = Namer(["clk", "rst", name])
     ports = namer.all(automaton.inputs + automaton.outputs)
     inputs, outputs = ports[: len(automaton.inputs)], ports[len(automaton.inputs) :]
-    code = [namer(f"Q{bit + 1}") for bit in range(logic.flip_flops)]
+    code = [namer(each) for each in flip_flop_names(automaton, logic.options, logic.flip_flops)]
 
     # An output's own equation drives the port itself.
     port_of = {variable: port for port, variable in zip(outputs, logic.outputs, strict=True)}

@@ -28,16 +28,16 @@ def assign(context: SearchContext, work: float, lengths: list[int]) -> list[Assi
     """The best of each chain of annealing, best first. Half the chains go on after each round."""
     table, options = context.table, context.options
     plain = _Chain(table, options, 0)
-    first = plain.assess(fixed_codes(table.states, options.encoding), 0)
+    first = plain.assess(context.first_codes, 0)
     step = plain.spent
-    if not options.encoding.is_searched:
+    if not options.searches_codes:
         work = min(work, 30 * step * (table.outputs + first.codes.bits))
     work -= step
     if work < 3 * step or not table.size:
         return [first]
     count = max(1, min(_MAX_CHAINS, int(work / step / _STEPS_OF_A_CHAIN / 3)))
     share = work / (count.bit_length() + 0.5)
-    context.report(f"trying {'codes' if options.encoding.is_searched else 'output phases'}")
+    context.report(f"trying {'codes' if options.searches_codes else 'output phases'}")
     tasks = [
         partial(_begin, table, options, first, lengths[at % len(lengths)], 1.5 * share / count, at)
         for at in range(count)
@@ -60,7 +60,7 @@ def assign(context: SearchContext, work: float, lengths: list[int]) -> list[Assi
 def code_lengths(states: int, options: Options) -> list[int]:
     """Those for the chains, in turn. A longer code often saves terms, and seldom LUTs."""
     shortest = shortest_length(states)
-    if (options.encoding, options.goal) == (Encoding.AUTO, Goal.TERMS) and states > 2:
+    if options.searches_code_length and options.goal == Goal.TERMS and states > 2:
         return [min(shortest + extra, states) for extra in (0, 1, 0, 2)]
     return [shortest]
 
@@ -69,8 +69,8 @@ def _begin(
     table: Table, options: Options, first: Assignment, bits: int, work: float, seed: int
 ) -> Assignment:
     chain = _Chain(table, options, seed)
-    starts = [first] if not seed or not options.encoding.is_searched else []
-    if options.encoding.is_searched:
+    starts = [first] if not seed or not options.searches_codes else []
+    if options.searches_codes:
         starts += chain.guesses(bits, work / 4)
     return chain.anneal(min(starts), work)
 
@@ -89,7 +89,7 @@ class _Chain:
 
     def assess(self, codes: Codes, inverted: int) -> Assignment:
         table, options = self.table, self.options
-        if options.goal == Goal.LUTS and options.encoding.is_searched:
+        if options.goal == Goal.LUTS and options.searches_codes:
             codes = codes.flipped(codes.values[0])  # flip-flops start at 0 for nothing
         if (codes, inverted) in self.known:
             self.spent += 40
@@ -141,7 +141,7 @@ class _Chain:
 
     def neighbour(self, codes: Codes, inverted: int) -> tuple[Codes, int]:
         rng, (bits, values) = self.rng, codes
-        kind, searched = self.options.flip_flop, self.options.encoding.is_searched and bits
+        kind, searched = self.options.flip_flop, self.options.searches_codes and bits
         choice = rng.random()
         if not searched or choice < 0.1:
             pins = 0 if searched or kind == FlipFlop.RS else bits * len(kind.pins)

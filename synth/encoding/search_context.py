@@ -2,12 +2,14 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 from synth.automaton import Automaton
-from synth.encoding.codes import Codes
+from synth.encoding.codes import Codes, fixed_codes
+from synth.encoding.given import given_codes
 from synth.encoding.table import Table
 from synth.logic import Logic
-from synth.options import Effort, Encoding, Options
+from synth.options import Effort, Options
 from synth.support.workers import Workers
 from synth.twolevel.equation_writer import EquationWriter
 
@@ -40,9 +42,17 @@ class SearchContext:
     def work(self) -> float:
         each, ceiling = _WORK[self.options.effort]
         rows = self.table.size
-        if (self.options.effort, self.options.encoding) == (Effort.NORMAL, Encoding.AUTO):
+        if self.options.effort == Effort.NORMAL and self.options.searches_code_length:
             each *= 6  # codes of every length are to be tried
         return min(each * rows, ceiling * max(1, rows / _USUAL_ROWS) ** 0.75)
+
+    @cached_property
+    def first_codes(self) -> Codes:
+        """The codes that were asked for, or those that a search starts from."""
+        if not self.options.codes:
+            return fixed_codes(self.table.states, self.options.encoding)
+        bits, values = given_codes(self.automaton, self.options.codes)
+        return Codes(bits, tuple(values[state] for (state,) in self.table.classes))
 
     def writer(self, codes: Codes) -> EquationWriter:
         return EquationWriter(self.automaton, self.options, self.table, codes)

@@ -13,7 +13,7 @@ from synth.multilevel.network import Shape
 from synth.multilevel.rewiring import Rewiring
 from synth.multilevel.start import first_network, resumed_network
 from synth.multilevel.writing import network_logic
-from synth.options import Effort, Encoding, Options
+from synth.options import Effort, Options
 
 # Yosys maps for speed first, and spends LUTs to shorten a deep network; how many is hard to
 # foresee. So the finalists are annealed under different limits on depth.
@@ -95,7 +95,7 @@ def _judged(
 
 def _codes_may_change(options: Options) -> bool:
     # A new flip-flop would make new unused codes, and a dropped one may leave two states alike.
-    return options.encoding == Encoding.AUTO and not (options.recovery or options.keep_states)
+    return options.searches_code_length and not (options.recovery or options.keep_states)
 
 
 def _logic(context: SearchContext, entrant: Entrant) -> Logic:

@@ -80,7 +80,7 @@ class _NetworkWriter:
     def excitation(self, bit: int, q: int) -> list[int]:
         table, reads = self.lut(self.shape.flip_flops[q][0])
         kind, writer = self.writer.options.flip_flop, self.writer
-        names = [f"{pin}{bit + 1}" for pin in kind.pins]
+        names = [writer.pin_name(pin, bit) for pin in kind.pins]
         flipped = writer.codes.values[0] >> bit & 1
         table ^= FULL * flipped
         if kind == FlipFlop.D:

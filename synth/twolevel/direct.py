@@ -107,7 +107,10 @@ def direct_logic(writer: EquationWriter, inverted: int = 0) -> Logic:
         return writer.add(name, covers[function], bool(inverted >> function & 1))
 
     excitation = [
-        [write(f"{pin}{bit + 1}", table.outputs + at * bits + bit) for at, pin in enumerate(pins)]
+        [
+            write(writer.pin_name(pin, bit), table.outputs + at * bits + bit)
+            for at, pin in enumerate(pins)
+        ]
         for bit in range(bits)
     ]
     outputs = [write(name, at) for at, name in enumerate(writer.automaton.outputs)]

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from synth.automaton import Automaton
 from synth.encoding.codes import Codes
 from synth.encoding.table import Table
-from synth.logic import Equation, Logic
+from synth.logic import Equation, Logic, flip_flop_names, pin_name
 from synth.options import Options
 from synth.twolevel.cubes import Cube
 
@@ -18,6 +18,10 @@ class EquationWriter:
     def __init__(self, automaton: Automaton, options: Options, table: Table, codes: Codes) -> None:
         self.automaton, self.options, self.table, self.codes = automaton, options, table, codes
         self.equations: list[Equation] = []
+        self._flip_flops = flip_flop_names(automaton, options, codes.bits)
+
+    def pin_name(self, pin: str, bit: int) -> str:
+        return pin_name(pin, self._flip_flops[bit])
 
     def add(self, name: str, terms: Iterable[Cube], inverted: bool = False) -> int:
         """Write an equation, and return its variable."""

@@ -22,9 +22,9 @@ def one_hot_logic(writer: EquationWriter) -> Logic:
             terms = [term.intersection(literal(valid)) for term in terms]
         elif valid is not None:
             terms.append(literal(valid, False))
-        names = [f"{pin}{state + 1}" for pin in kind.pins]
+        names = [writer.pin_name(pin, state) for pin in kind.pins]
         if kind == FlipFlop.T:
-            following, q = writer.add(f"next{state + 1}", terms), lines[state]
+            following, q = writer.add(writer.pin_name("next", state), terms), lines[state]
             differing = [Cube(1 << following | 1 << q, 1 << high) for high in (following, q)]
             excitation.append([writer.add(names[0], differing)])
         else:

@@ -147,7 +147,7 @@ def _excitation(writer: EquationWriter, bit: int, targets: list[int], recovers: 
         negated = level == writer.codes.values[0] >> bit & 1 if recovers else shorter
         none_other = Cube(sum(1 << line for line in sides[1 - level]), 0)
         return writer.add(
-            f"{name}{bit + 1}", [none_other] if negated else map(literal, sides[level])
+            writer.pin_name(name, bit), [none_other] if negated else map(literal, sides[level])
         )
 
     kind = writer.options.flip_flop
@@ -156,7 +156,7 @@ def _excitation(writer: EquationWriter, bit: int, targets: list[int], recovers: 
     q = writer.table.inputs + bit
     rise = literal(towards(1, "set")).intersection(literal(q, False))
     fall = literal(towards(0, "reset")).intersection(literal(q))
-    return [writer.add(f"t{bit + 1}", [rise, fall])]
+    return [writer.add(writer.pin_name("t", bit), [rise, fall])]
 
 
 def sequent_text(sequent: Sequent, automaton: Automaton) -> str:

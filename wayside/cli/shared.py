@@ -39,8 +39,8 @@ def progress(message: str) -> None:
     print(message, file=sys.stderr, flush=True)
 
 
-def _option(*names: str, help: str) -> Any:
-    return typer.Option(*names, help=help, rich_help_panel="Synthesis")
+def _option(*names: str, help: str, metavar: str | None = None) -> Any:
+    return typer.Option(*names, help=help, metavar=metavar, rich_help_panel="Synthesis")
 
 
 def _options(
@@ -48,6 +48,9 @@ def _options(
     flip_flop: Annotated[FlipFlop, _option(help="The kind of flip-flop.")] = FlipFlop.RS,
     method: Annotated[Method, _option(help="How the equations are derived.")] = Method.DIRECT,
     encoding: Annotated[Encoding, _option(help="How states get codes.")] = Encoding.AUTO,
+    codes: Annotated[
+        str, _option(metavar="STATE=CODE,…", help="Your own state codes, as in A=00,B=01,C=11.")
+    ] = "",
     goal: Annotated[Goal, _option(help="What to have fewest of.")] = Goal.LUTS,
     effort: Annotated[Effort, _option(help="How long to search.")] = Effort.NORMAL,
     keep_states: Annotated[bool, _option("--keep-states", help="Merge and drop no state.")] = False,
@@ -59,6 +62,7 @@ def _options(
         flip_flop=flip_flop,
         method=method,
         encoding=encoding,
+        codes=codes,
         goal=goal,
         effort=effort,
         keep_states=keep_states,

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Callable, Collection, Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -64,7 +64,7 @@ def matching_build(
         # The Verilog holds the tables, the times and the equations that this report shows.
         verilog = digest(verilog_file(model, logics).text.encode())
         is_same = (
-            record["options"] == asdict(options)
+            Options(**record["options"]) == options  # an older record lacks the newer options
             and record["hashes"].get(f"{file_stem(model.name)}.v") == verilog
             and set(record["sources"].values()) == {file_digest(x) for x in sources}
             and expected.is_same(record)
