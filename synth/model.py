@@ -67,6 +67,7 @@ class Model:
     lines: tuple[Line, ...] = ()  # only those declared; other ports get Line's defaults
     invariants: tuple[Invariant, ...] = ()
     keeps_states: bool = True  # a tester reads a device's states, so synthesis must not merge them
+    roles: object = None  # what its ports mean to a railway; `wayside.roles.roles_of` reads it
 
     @property
     def sources(self) -> tuple[str, ...]:

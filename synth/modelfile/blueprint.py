@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 
 from synth.errors import InputError, unknown
 from synth.model import Model
+from synth.support.document import Node
 from synth.support.units import format_time, parse_frequency, parse_milliseconds
 from synth.timer import MAX_WAIT_MS
 
@@ -16,6 +17,7 @@ class Blueprint:
     model: Model  # with the default settings
     waits: Mapping[int, tuple[Wait, ...]] = field(default_factory=dict)  # each timed part's marks
     tuned: Mapping[str, str] = field(default_factory=dict)  # a line: the frequency that it names
+    document: Node | None = None  # the file, for the tables that others read
 
     def with_settings(self, settings: Mapping[str, object]) -> Model:
         model = self.model

@@ -17,13 +17,14 @@ from synth.modelfile.states import Guard, State, read_guard, read_states
 from synth.modelfile.waits import separate_waits
 from synth.support.document import Node, read_document
 
-_COMMON = ("format", "name", "description", "times", "frequencies", "lines", "invariants")
+FORMAT = 2  # adds [roles]
+_COMMON = ("format", "name", "description", "times", "frequencies", "lines", "invariants", "roles")
 _BEHAVIOUR = ("states", "logic", "members")
 
 
 def read_model(path: Path, load: Loader) -> Blueprint:
     """`load` finds the models that this one names."""
-    document = read_document(path)
+    document = read_document(path, version=FORMAT)
     if "devices" in document:
         raise document.error(
             "this is a station, where a model is needed", "Name one of its models."
@@ -48,7 +49,7 @@ def read_model(path: Path, load: Loader) -> Blueprint:
         if "frequency" in table:
             tuned[line] = str(table.get("frequency").value)
     tuned = {line: setting for line, setting in tuned.items() if setting in model.frequencies}
-    return Blueprint(model, blueprint.waits, tuned)
+    return Blueprint(model, blueprint.waits, tuned, document)
 
 
 def _original(name: str, document: Node, load: Loader) -> Blueprint:
