@@ -10,6 +10,8 @@ from pathlib import Path
 
 from synth.model import Model, Part, rewired
 from wayside.stations.layout import Layout
+from wayside.track.interlocking import InterlockingSettings
+from wayside.track.route import Route, RouteTable
 
 
 @dataclass(frozen=True)
@@ -20,6 +22,21 @@ class Station:
     layout: Layout = field(default_factory=Layout)
     board: str | None = None
     path: Path | None = None
+    interlocking: InterlockingSettings = field(default_factory=InterlockingSettings)
+
+    @cached_property
+    def route_table(self) -> RouteTable:
+        """The railway's own table, completed from the layout; without one, the layout's routes."""
+        from wayside.track.routing import route_table
+
+        own = self.interlocking.route_table
+        folder = self.path.parent if self.path else Path()
+        return route_table(self.layout, self.devices, folder / own if own else None)
+
+    @property
+    def routes(self) -> tuple[Route, ...]:
+        """The rows of `route_table`."""
+        return self.route_table.routes
 
     @cached_property
     def model(self) -> Model:
