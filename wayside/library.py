@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
@@ -11,21 +12,12 @@ from synth.model import Model, lone_model
 from synth.modelfile import Blueprint, read_model
 from synth.support.files import read_bytes
 from synth.tables import SUFFIXES, read_table
+from wayside.roles.reader import KINDS as KINDS
+from wayside.roles.reader import read_roles
 
 LIBRARY = Path(__file__).resolve().with_name("models")
 MAX_NESTING = 16
 _MAX_REMEMBERED = 256
-
-# What a station needs of each kind: its inputs and controls, then its outputs and indications.
-KINDS = {
-    "": ((), ()),
-    "point": (
-        ("to_plus", "to_minus", "trailed"),
-        ("plus", "minus", "motor", "lies_plus", "lies_minus"),
-    ),
-    "signal": ((), ("proceed", "illegal")),
-    "track": (("occupied",), ("free",)),
-}
 
 
 class _Loaded(NamedTuple):
@@ -96,23 +88,12 @@ def _load(path: Path, within: tuple[Path, ...]) -> _Loaded:
 
     if path.suffix.lower() == ".toml":
         blueprint = read_model(path, load_other)
-        _require_ports_of_kind(blueprint.model, str(path))
+        assert blueprint.document
+        roles = read_roles(blueprint.document, blueprint.model)
+        blueprint = replace(blueprint, model=replace(blueprint.model, roles=roles))
     else:
         blueprint = Blueprint(lone_model(read_table(path)))
     if len(_loaded) >= _MAX_REMEMBERED:
         _loaded.clear()
     known = _loaded[path, real] = _Loaded(blueprint, files)
     return known
-
-
-def _require_ports_of_kind(model: Model, file: str) -> None:
-    if model.kind not in KINDS:
-        raise unknown("kind", model.kind, filter(None, KINDS), place=file)
-    sources, results = KINDS[model.kind]
-    missing = [port for port in sources if port not in model.sources]
-    if missing := missing + [port for port in results if port not in model.results]:
-        raise InputError(
-            f"a model of the kind '{model.kind}' lacks: {', '.join(missing)}",
-            place=file,
-            cure="Trains and watchdogs use those ports. Declare them, or remove `kind`.",
-        )

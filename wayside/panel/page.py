@@ -9,6 +9,7 @@ from synth.model import Model
 from wayside.drawing.track_plan import lamp_letters, lamps, track_plan_svg
 from wayside.languages import Translator, catalogue
 from wayside.panel import controller
+from wayside.roles import roles_of
 from wayside.stations.station import Station, part_name
 
 
@@ -55,6 +56,7 @@ def _device(station: Station, name: str, model: Model, _: Translator) -> dict[st
                 "name": port,
                 "signal": f"{name}.{port}",
                 "role": role,
+                "isAspect": any(port == aspect.shown for aspect in roles_of(model).aspects),
                 "note": _.known(model.notes.get(port, "")).removeprefix(f"{port.split('_')[0]}: "),
                 "adapter": adapters.get(port, "level"),
                 "wire": station.wires.get(f"{name}.{port}"),

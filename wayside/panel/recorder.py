@@ -2,6 +2,7 @@
 
 from wayside.bench.interface import Bench, Event
 from wayside.bench.names import Values
+from wayside.roles import roles_of
 from wayside.scenarios import steps
 from wayside.scenarios.steps import Step
 from wayside.stations.station import Station, split_signal
@@ -77,7 +78,8 @@ class Recorder:
                 level = bool(self._bench.peek(signal))
                 if self._changed.get(signal, 0) <= now - 2 * MARGIN_MS and level != checked[signal]:
                     checked[signal] = level
-                    if level or not _is_aspect(signal):  # the new aspect says enough
+                    # The new aspect says enough.
+                    if level or not _is_aspect(self._bench.station, signal):
                         news[signal] = level
         if not news:
             return _wait(now - self._time)
@@ -88,8 +90,9 @@ def _wait(duration: int) -> list[Step]:
     return [steps.Wait(duration)] if duration > 0 else []
 
 
-def _is_aspect(signal: str) -> bool:
-    return split_signal(signal)[1].startswith("shows_")
+def _is_aspect(station: Station, signal: str) -> bool:
+    device, port = split_signal(signal)
+    return any(port == aspect.shown for aspect in roles_of(station.devices[device]).aspects)
 
 
 def _watched(station: Station) -> list[str]:
@@ -99,6 +102,6 @@ def _watched(station: Station) -> list[str]:
         ports = [f"{name}.{port}" for port in device.outputs]
         if device.kind == "signal":
             named = {port: f"{name}.{port}" for port in device.results}
-            ports = [x for port, x in named.items() if port == "proceed" or _is_aspect(x)]
+            ports = [x for port, x in named.items() if port == "proceed" or _is_aspect(station, x)]
         signals += ports
     return signals

@@ -1,13 +1,21 @@
 """What is allowed in a station file, but is probably a slip."""
 
 from synth.check import Finding
+from synth.model import Model
+from wayside.roles import roles_of
 from wayside.stations.names import look_alikes
 from wayside.stations.station import Station
+
+_UNCLEAR = "has no [roles], and the names of its ports do not say what its lights mean"
 
 
 def station_warnings(station: Station) -> list[Finding]:
     place = str(station.path or station.name)
     found = [Finding("name", text, place, False) for _, text in look_alikes(station.devices)]
+    unclear = dict.fromkeys(x.name for x in station.devices.values() if _has_unclear_roles(x))
+    found += [
+        Finding("roles", f"the signal model '{name}' {_UNCLEAR}", place, False) for name in unclear
+    ]
     if layout := station.layout:
         placed = {*layout.sections, *layout.point_sections, *layout.signals}
         found += [
@@ -16,3 +24,10 @@ def station_warnings(station: Station) -> list[Finding]:
             if device.kind and name not in placed
         ]
     return found
+
+
+def _has_unclear_roles(model: Model) -> bool:
+    roles = roles_of(model)
+    if model.kind != "signal" or not roles.is_guessed:
+        return False
+    return not roles.aspects_meaning("stop") or bool(roles.aspects_meaning("unknown"))

@@ -4,14 +4,15 @@ import { _, byId, clock, devices, element } from "./basics.js";
 
 const MAX_KEPT = 5000;
 const MAX_SHOWN = 200;
-const ASPECT = /^(shows_.*|proceed|illegal|dark)$/;
+const SUMMARIES = ["proceed", "illegal", "dark"];
 
 // Whose each signal and part is, and whether it is of interest only when looking closely.
 const subjects = new Map();
 for (const device of devices.values()) {
   for (const { name, member } of device.parts) subjects.set(name, { device, isInner: !!member });
-  for (const { name, signal, role } of device.ports) {
-    subjects.set(signal, { device, isInner: role === "indication" && !ASPECT.test(name) });
+  for (const { name, signal, role, isAspect } of device.ports) {
+    const isInner = role === "indication" && !isAspect && !SUMMARIES.includes(name);
+    subjects.set(signal, { device, isInner });
   }
 }
 

@@ -63,7 +63,7 @@ function trackLook(is) {
 function signalLook(is, device) {
   const lit = Object.entries(device.lamps).filter(([port]) => is(port));
   const letters = lit.map(([port, colour]) => facts.letters[colour] ?? port).join(" ");
-  const aspect = device.ports.find((port) => port.name.startsWith("shows_") && is(port.name));
+  const aspect = device.ports.find((port) => port.isAspect && is(port.name));
   const words = [is("proceed") ? _("signal|open") : _("signal|closed")];
   words.push(aspect?.note.toLowerCase() || letters || _("signal|dark"));
   if (is("illegal")) words.push(_("illegal aspect"));
