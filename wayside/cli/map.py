@@ -14,10 +14,16 @@ def map(
     dbc: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Also write the CAN frames as a DBC file.")
     ] = None,
+    registers: Annotated[
+        bool, typer.Option("--registers", help="Print each signal's register and bit instead.")
+    ] = False,
 ) -> None:
-    """Print each signal's Modbus address and CAN place as CSV, and keep them from moving."""
+    """Print each signal's Modbus address and CAN place as CSV, and keep them from moving.
+
+    Example: wayside map loop.toml --registers
+    """
     from wayside.protocols.addresses import keep_addresses
-    from wayside.protocols.listings import map_csv, map_dbc
+    from wayside.protocols.listings import map_csv, map_dbc, register_csv
     from wayside.stations.reader import read_station
 
     read = read_station(station)
@@ -25,4 +31,4 @@ def map(
     addresses = keep_addresses(read, progress)
     if dbc:
         write_atomically(dbc, map_dbc(addresses))
-    sys.stdout.write(map_csv(addresses))
+    sys.stdout.write(register_csv(addresses) if registers else map_csv(addresses))

@@ -1,1 +1,1 @@
-"""A running station over Modbus TCP and CAN. docs/protocols.md describes both."""
+"""A running station over Modbus TCP, Modbus RTU and CAN. docs/protocols.md describes them."""

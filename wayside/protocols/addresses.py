@@ -14,6 +14,7 @@ from wayside.stations.station import Station
 
 Table = Literal["coil", "discrete"]
 FRAME_BITS = 64
+REGISTER_BITS = 16
 
 _HEADING = """\
 # The Modbus address of each signal, from which its CAN place follows. Wayside adds new
@@ -44,6 +45,16 @@ class Entry(NamedTuple):
     signal: str
     area: Area
     address: int
+
+    @property
+    def register(self) -> int:
+        """Each role starts a register of its own, so that none mixes commands with controls."""
+        return self.area.span.start + (self.address - self.area.span.start) // REGISTER_BITS
+
+    @property
+    def register_bit(self) -> int:
+        """Bit 0 is the least significant."""
+        return (self.address - self.area.span.start) % REGISTER_BITS
 
     @property
     def can_id(self) -> int:

@@ -20,6 +20,8 @@ _BUS = re.compile(r"([\w-]+):(.+?)(?:@([0-9]{1,8}))?")
 _FRAME_BYTES = FRAME_BITS // 8
 _MAX_WAITING_WRITES = 64
 _TURN_SECONDS = TURN_MS / 1000
+_DRAIN_SECONDS = 0.001  # a few frames at the usual bit rates
+_STALLED_SECONDS = 1.0
 _log = logging.getLogger(__name__)
 
 
@@ -51,6 +53,7 @@ class CanNode:
         self._frames: dict[int, int] = {}
         self._unsent: dict[int, None] = {}  # in turn, so that a slow bus starves no frame
         self._repeat_at = 0.0
+        self._full_since: float | None = None
         self._failing: set[str] = set()
         self._closing = Event()
         self._thread = Thread(target=self._serve, daemon=True)
@@ -89,11 +92,19 @@ class CanNode:
         for can_id in list(self._unsent):
             data = self._frames[can_id].to_bytes(_FRAME_BYTES, "little")
             frame = can.Message(arbitration_id=can_id, is_extended_id=False, data=data)
-            self._bus.send(frame, timeout=_TURN_SECONDS)
+            try:
+                self._bus.send(frame, timeout=_TURN_SECONDS)
+            except can.CanOperationError:
+                # SocketCAN queues 10 frames and refuses the next at once, whatever the timeout.
+                self._full_since = self._full_since or now
+                if now - self._full_since > _STALLED_SECONDS:
+                    raise
+                return
+            self._full_since = None
             del self._unsent[can_id]
 
     def _receive(self) -> None:
-        deadline = time.monotonic() + _TURN_SECONDS
+        deadline = time.monotonic() + (_DRAIN_SECONDS if self._full_since else _TURN_SECONDS)
         while (left := deadline - time.monotonic()) > 0:
             while self._writes and self._writes[0].done():
                 self._writes.popleft()

@@ -10,6 +10,12 @@ LOOPBACK = "127.0.0.1"
 _ENDPOINT = re.compile(r"(?:(?:\[([0-9A-Fa-f:.]+)\]|([A-Za-z0-9._-]{0,253})):)?([0-9]{1,5})")
 
 
+def is_serial_line(written: str) -> bool:
+    """Whether a `--modbus` value asks for RTU. `rtu:502` is a TCP port of a host called rtu."""
+    written = written.strip()
+    return written.lower().startswith("rtu:") and not written[4:].isdecimal()
+
+
 def parse_endpoint(written: str) -> tuple[str, int]:
     """A port alone is on this machine's loopback address."""
     match = _ENDPOINT.fullmatch(written.strip())

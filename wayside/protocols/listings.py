@@ -2,12 +2,15 @@
 
 import csv
 import io
+from collections.abc import Iterable
+from typing import Any
 
 from gateware.support.names import Namer
 from wayside.protocols.addresses import FRAME_BITS, AddressMap, Table
 
 STATUS_PERIOD_MS = 100
 _MAX_DBC_STEM = 28  # older tools cut names at 32 characters, and Namer may add a number
+_REGISTER_TABLES: dict[Table, str] = {"coil": "holding", "discrete": "input"}
 _ENDS: dict[Table, tuple[str, str]] = {
     "coil": ("Client", "Wayside"),
     "discrete": ("Wayside", "Client"),
@@ -15,14 +18,30 @@ _ENDS: dict[Table, tuple[str, str]] = {
 
 
 def map_csv(addresses: AddressMap) -> str:
+    """Each signal's coil or discrete input, and its place on CAN."""
+    rows = (
+        (x.signal, x.area.table, x.address, x.area.role, f"0x{x.can_id:03X}", x.can_bit)
+        for x in addresses.entries
+    )
+    return _csv(("signal", "table", "address", "role", "can_id", "can_bit"), rows)
+
+
+def register_csv(addresses: AddressMap) -> str:
+    """Each signal's holding or input register, and its bit there."""
+    rows = (
+        (x.signal, _REGISTER_TABLES[x.area.table], x.register, x.area.role, x.register_bit)
+        for x in addresses.entries
+    )
+    return _csv(("signal", "table", "address", "role", "bit"), rows)
+
+
+def _csv(headings: tuple[str, ...], rows: Iterable[tuple[Any, ...]]) -> str:
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(["signal", "table", "address", "role", "can_id", "can_bit"])
-    for entry in addresses.entries:
+    writer.writerow(headings)
+    for signal, *rest in rows:
         # A spreadsheet would run such a name as a formula.
-        signal = f"'{entry.signal}" if entry.signal[0] in "=+-@" else entry.signal
-        area, can_id = entry.area, f"0x{entry.can_id:03X}"
-        writer.writerow([signal, area.table, entry.address, area.role, can_id, entry.can_bit])
+        writer.writerow([f"'{signal}" if signal[0] in "=+-@" else signal, *rest])
     return text.getvalue()
 
 

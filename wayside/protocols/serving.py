@@ -8,12 +8,13 @@ from typing import TYPE_CHECKING, TypeVar
 
 from wayside.bench.interface import Bench
 from wayside.protocols.addresses import address_map
-from wayside.protocols.endpoint import format_endpoint, is_loopback, listen
+from wayside.protocols.endpoint import format_endpoint, is_loopback, is_serial_line, listen
 from wayside.protocols.exchange import Exchange
 
 if TYPE_CHECKING:
     from wayside.protocols.canbus import CanNode
     from wayside.protocols.modbus import ModbusServer
+    from wayside.protocols.modbus_rtu import RtuServer
 
 T = TypeVar("T")
 
@@ -21,9 +22,9 @@ T = TypeVar("T")
 @dataclass
 class Service:
     exchange: Exchange
-    modbus_address: tuple[str, int] | None = None  # as bound
+    modbus_address: tuple[str, int] | None = None  # of the TCP server, as bound
     descriptions: list[str] = field(default_factory=list)  # a line to print for each server
-    servers: list["ModbusServer | CanNode"] = field(default_factory=list)
+    servers: list["ModbusServer | RtuServer | CanNode"] = field(default_factory=list)
 
     @property
     def polled(self) -> int:
@@ -39,12 +40,21 @@ class Service:
 def serving(
     bench: Bench, *, modbus: str | None = None, can: str | None = None
 ) -> Iterator[Service]:
-    """`modbus` is HOST:PORT and `can` INTERFACE:CHANNEL. A twin should be a paced one."""
+    """Serve a bench while the block lasts. A twin should be a paced one.
+
+    `modbus` is HOST:PORT for TCP, or rtu:PORT with its settings. `can` is INTERFACE:CHANNEL.
+    """
     with ExitStack() as stack:
         service = Service(stack.enter_context(closing(Exchange(bench))))
         if modbus is not None or can is not None:
             addresses = address_map(bench.station)
-        if modbus is not None:
+        if modbus is not None and is_serial_line(modbus):
+            from wayside.protocols.modbus_rtu import RtuServer, parse_serial_line
+
+            unit = RtuServer(parse_serial_line(modbus), service.exchange, addresses)
+            service.servers.append(stack.enter_context(closing(unit)))
+            service.descriptions.append(f"Modbus RTU on {unit.line}")
+        elif modbus is not None:
             from wayside.protocols.modbus import ModbusServer
 
             server = ModbusServer(stack.enter_context(listen(modbus)), service.exchange, addresses)

@@ -1,5 +1,6 @@
 """On python-can's virtual bus, with frames that cantools makes and reads from our DBC file."""
 
+import itertools
 import random
 import time
 import uuid
@@ -103,6 +104,26 @@ def test_a_bus_that_takes_no_frames_is_told_once_and_still_heard(rig, monkeypatc
         eventually(lambda: rig.on_bench(rig.twin.peek, "Н.red") and caplog.records)
     rig.node.wait_for({"Н.red_proved": 1})
     assert caplog.text.count("cannot send") == 1
+
+
+def test_a_short_queue_that_keeps_filling_loses_no_frame_and_is_no_trouble(
+    rig, monkeypatch, caplog
+):
+    bus, attempts = rig.service.servers[0]._bus, itertools.count()
+    send = bus.send
+
+    def refuse_every_third(frame, timeout):
+        if next(attempts) % 3 == 2:
+            raise can.CanOperationError("No buffer space available", 105)
+        send(frame, timeout)
+
+    monkeypatch.setattr(bus, "send", refuse_every_third)
+    eventually(lambda: rig.node.bus.recv(0) is None)
+    for _ in range(3):
+        rig.node.levels.clear()
+        levels = rig.on_bench(rig.twin.snapshot)[0]
+        rig.node.wait_for({name: levels[name] for name in loop().model.results})
+    assert caplog.records == []
 
 
 @pytest.mark.parametrize(

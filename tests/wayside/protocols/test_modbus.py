@@ -1,5 +1,7 @@
 """Against mbpoll and frames made by hand, neither of which shares code with the server."""
 
+import csv
+import io
 import random
 import re
 import signal
@@ -13,12 +15,12 @@ from contextlib import ExitStack, suppress
 import pytest
 
 from synth.errors import InputError
-from tests.support import EXAMPLES, run_tool
+from tests.support import EXAMPLES, run_tool, wayside
 from tests.wayside.protocols.rig import PATIENCE, address, eventually, loop, served
 from wayside.bench.log import read_log
 from wayside.bench.twin import Twin
-from wayside.protocols import exchange, modbus
-from wayside.protocols.endpoint import parse_endpoint
+from wayside.protocols import exchange, modbus, modbus_tables
+from wayside.protocols.endpoint import LOOPBACK, parse_endpoint
 from wayside.protocols.serving import serving
 
 
@@ -125,6 +127,29 @@ def test_all_commands_are_written_at_one_instant_and_leave_the_controls(rig):
     assert client.read(1, "IП.occupied")
 
 
+def test_registers_hold_the_signals_where_the_map_prints_them(rig):
+    printed = wayside("map", EXAMPLES / "loop.toml", "--registers").stdout
+    rows = {row["signal"]: row for row in csv.DictReader(io.StringIO(printed))}
+    assert set(rows) == set(loop().model.nets)
+
+    def registers(signal, *values):
+        table = {"holding": 4, "input": 3}[rows[signal]["table"]]
+        options = ["-t", f"{table}:hex", "-0", "-r", rows[signal]["address"], "-1", "-o", 10]
+        text = run_tool("mbpoll", "-p", rig.service.modbus_address[1], *options, LOOPBACK, *values)
+        return values or int(re.search(r"\]:\s+0x(\w+)", text)[1], 16)
+
+    def mask(signal):
+        return 1 << int(rows[signal]["bit"])
+
+    registers("IП.occupied", mask("IП.occupied"))
+    registers("Ч3.green", mask("Ч3.green"), 0)
+    eventually(lambda: not registers("IП.free") & mask("IП.free"))
+    assert registers("Ч3.green") == mask("Ч3.green")
+    assert registers("Ч3.green_proved") & mask("Ч3.green_proved")
+    levels, model = rig.on_bench(rig.twin.snapshot)[0], loop().model
+    assert {x for x in (*model.inputs, *model.controls) if levels[x]} == {"IП.occupied", "Ч3.green"}
+
+
 def test_the_tester_overrules_a_client_without_stalling_it(rig):
     client = rig.connect()
     client.write("Н.red", 1)
@@ -140,7 +165,11 @@ def test_the_tester_overrules_a_client_without_stalling_it(rig):
 def test_a_bad_request_gets_the_standards_exception_and_changes_nothing(rig):
     client = rig.connect()
     for body, code in [
-        (request(3, 0, 1), 1),
+        (request(7, 0, 1), 1),
+        (request(3, 7000, 1), 2),
+        (request(6, 4000, 1), 2),
+        (request(4, 0, 126), 3),
+        (request(16, 0, 2) + b"\x04\xff\xff", 3),
         (request(8, 4, 0), 1),  # "force listen only" would silence every client
         (b"\x81", 1),
         (request(1, 60000, 1), 2),
@@ -211,7 +240,7 @@ def test_a_lost_board_is_never_served_as_live(rig):
 
 
 def test_a_bench_that_nobody_runs_is_not_live_and_takes_no_write(monkeypatch):
-    monkeypatch.setattr(modbus, "STALE_SECONDS", 0.05)
+    monkeypatch.setattr(modbus_tables, "STALE_SECONDS", 0.05)
     twin = Twin(loop())
     with serving(twin, modbus="0") as service, Client(service.modbus_address) as client:
         assert client.ask(request(5, address("Н.green"), 0xFF00)) == b"\x85\x0b"
