@@ -5,6 +5,7 @@ from pathlib import Path
 
 from boards.wiring.allocation_file import allocation_path
 from synth.model import Model
+from synth.modelfile.reader import FORMAT as MODEL_FORMAT
 from synth.support.document import Node, read_document
 from wayside.library import library_names, load_model, model_files
 from wayside.protocols.addresses import addresses_path
@@ -38,5 +39,7 @@ def _station_document(name_or_path: str | Path) -> Node | None:
     path = Path(name_or_path)
     if name_or_path in library_names() or path.suffix.lower() != ".toml":
         return None
-    document = read_document(path)
-    return document if is_station(document) else None
+    document = read_document(path, version=MODEL_FORMAT)
+    if not is_station(document):
+        return None
+    return document if document.get("format").value == 1 else read_document(path)
