@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from boards.flow.toolchain import run_tool
+from boards.flow.toolchain import run_tool, write_for_tool
 from gateware.support.provable import Provable
 
 TOP = "top"
@@ -12,7 +12,7 @@ MAPPED_FILE = "mapped.il"  # the provable components, cell for cell as they go i
 
 def map_design(rtlil: str, components: Sequence[Provable], folder: Path) -> None:
     """Leave `top.json` for nextpnr, and MAPPED_FILE for the proof."""
-    (folder / f"{TOP}.il").write_text(rtlil, encoding="utf-8")
+    write_for_tool(folder / f"{TOP}.il", rtlil)
     script = [
         *_reading(components, folder),
         f"read_rtlil {TOP}.il",
@@ -28,13 +28,13 @@ def map_design(rtlil: str, components: Sequence[Provable], folder: Path) -> None
 def map_components(components: Sequence[Provable], folder: Path) -> None:
     """Leave MAPPED_FILE, for components that belong to no design."""
     instances = "".join(f"(* keep *) {x.module_name} u{n} ();" for n, x in enumerate(components))
-    (folder / f"{TOP}.v").write_text(f"module {TOP}; {instances} endmodule")
+    write_for_tool(folder / f"{TOP}.v", f"module {TOP}; {instances} endmodule")
     reading = [*_reading(components, folder), f"read_verilog {TOP}.v"]
     _run([*reading, f"synth_ice40 -top {TOP}", *_writing(components)], folder)
 
 
 def _reading(components: Sequence[Provable], folder: Path) -> list[str]:
-    (folder / "kept.il").write_text("\n".join(x.rtlil() for x in components), encoding="utf-8")
+    write_for_tool(folder / "kept.il", "\n".join(x.rtlil() for x in components))
     # Without `keep`, a part that reaches no pin would be gone before it could be proved.
     marking = "setattr -mod -unset top -set keep_hierarchy 1 -set keep 1"
     marks = [f"{marking} {each.module_name}" for each in components]
@@ -49,5 +49,5 @@ def _writing(components: Sequence[Provable]) -> list[str]:
 
 
 def _run(script: Sequence[str], folder: Path) -> None:
-    (folder / f"{TOP}.ys").write_text("\n".join(script), encoding="utf-8")
+    write_for_tool(folder / f"{TOP}.ys", "\n".join(script))
     run_tool("yosys", ["-q", "-s", f"{TOP}.ys"], folder)

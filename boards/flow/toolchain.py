@@ -31,7 +31,7 @@ class ToolFailed(CheckFailed):
 
 @cache
 def tool_versions() -> dict[str, str]:
-    packages = ("wayside", "amaranth", "amaranth-boards", "pyeda", *_PACKAGES.values())
+    packages = ("wayside", "amaranth", "amaranth-boards", "spd-pyeda", *_PACKAGES.values())
     try:
         return {package: version(package) for package in packages}
     except PackageNotFoundError as error:
@@ -65,6 +65,11 @@ def prepare_tools(tools: Iterable[str] = _PACKAGES, progress: Progress | None = 
             raise CheckFailed(f"cannot use {folder}: {error.strerror}", cure=cure) from None
 
 
+def write_for_tool(path: Path, text: str) -> None:
+    """Write UTF-8 with LF line ends on every system: Yosys rejects RTLIL with CRLF."""
+    path.write_text(text, encoding="utf-8", newline="\n")
+
+
 def run_tool(tool: str, arguments: Sequence[str], cwd: Path) -> str:
     """The tool's output. Give paths relative to `cwd`: it cannot see some absolute ones."""
     prepare_tools([tool])
@@ -78,7 +83,7 @@ def _run(tool: str, arguments: Sequence[str], cwd: Path) -> subprocess.Completed
     module, function = _PACKAGES[tool].replace("-", "_"), f"run_{tool.replace('-', '_')}"
     script = f"import sys, {module}; sys.exit({module}.{function}(sys.argv[1:]))"
     return subprocess.run(
-        [sys.executable, "-P", "-c", script, *arguments],
+        [sys.executable, "-P", "-X", "utf8", "-c", script, *arguments],
         cwd=cwd,
         env={name: value for name, value in os.environ.items() if name != "YOWASP_MOUNT"},
         stdin=subprocess.DEVNULL,

@@ -7,7 +7,7 @@ from tempfile import TemporaryDirectory
 from textwrap import indent
 
 from boards.flow.mapping import MAPPED_FILE, map_components
-from boards.flow.toolchain import run_tool
+from boards.flow.toolchain import run_tool, write_for_tool
 from boards.proof.obligation import NAME, Obligation
 from boards.proof.table import exported_obligation, mapped_obligation
 from boards.proof.timers import scanned_timer_obligation, timer_obligation
@@ -48,20 +48,20 @@ def prove(
             exported_obligation(logic, module) for logic, module in exported.modules
         ],
     }
-    (folder / "exported.v").write_text(exported.text, encoding="utf-8")
+    write_for_tool(folder / "exported.v", exported.text)
     script: list[str] = []
     numbered: dict[str, Obligation] = {}
     for reading, obligations in groups.items():
         named = {f"proof${len(numbered) + at}": each for at, each in enumerate(obligations)}
         script += ["design -reset", reading, *_commands(named, folder)] if named else []
         numbered |= named
-    (folder / "proof.ys").write_text("\n".join(script), encoding="utf-8")
+    write_for_tool(folder / "proof.ys", "\n".join(script))
     run_tool("yosys", ["-q", "-s", "proof.ys"], folder)
 
     proved: dict[str, tuple[str, ...]] = {}
     for name, obligation in numbered.items():
-        logs = ((folder / f"{name}.{x}").read_text() for x in ("clocks", "base", "step"))
-        _judge(obligation, *logs)
+        logs = (folder / f"{name}.{x}" for x in ("clocks", "base", "step"))
+        _judge(obligation, *(log.read_text(encoding="utf-8", errors="replace") for log in logs))
         subject, number = obligation.subject, 1
         while subject in proved:
             subject = f"{obligation.subject} ({(number := number + 1)})"
@@ -81,12 +81,12 @@ def _obligation(component: Provable) -> Obligation:
 def _commands(obligations: Mapping[str, Obligation], folder: Path) -> list[str]:
     commands = [command for each in obligations.values() for command in each.commands]
     for name, each in obligations.items():
-        (folder / f"{name}.v").write_text(each.harness.replace(NAME, name, 1), encoding="utf-8")
+        write_for_tool(folder / f"{name}.v", each.harness.replace(NAME, name, 1))
         commands.append(f"read_verilog -noautowire {name}.v")
     # Without a top, Yosys would elaborate every iCE40 cell, and block RAM takes it minutes.
     top = f"all${next(iter(obligations))}"
     instances = "".join(f"{name} {name} ();" for name in obligations)
-    (folder / f"{top}.v").write_text(f"module {top}; {instances} endmodule")
+    write_for_tool(folder / f"{top}.v", f"module {top}; {instances} endmodule")
     commands += [f"read_verilog {top}.v", f"hierarchy -check -top {top}", "proc"]
     commands += ["flatten -noscopeinfo proof$*"]
     # An undriven or doubly driven net could make a proof vacuous.
