@@ -10,15 +10,18 @@ if TYPE_CHECKING:
     from wayside.bench.events import Event
     from wayside.bench.interface import Bench
     from wayside.opening import open_bench
+    from wayside.synthesis import netlist, synthesise
 
-__all__ = ["Bench", "Event", "WaysideError", "open_bench"]
+__all__ = ["Bench", "Event", "WaysideError", "netlist", "open_bench", "synthesise"]
 
 # Imported on first use: every command, and every pytest run on the machine, imports this package.
 _HOMES = {
     "Bench": "wayside.bench.interface",
     "Event": "wayside.bench.events",
     "WaysideError": "synth.errors",
+    "netlist": "wayside.synthesis",
     "open_bench": "wayside.opening",
+    "synthesise": "wayside.synthesis",
 }
 
 
