@@ -23,6 +23,8 @@ class Station:
     board: str | None = None
     path: Path | None = None
     interlocking: InterlockingSettings = field(default_factory=InterlockingSettings)
+    layout_table: Mapping[str, object] | None = None  # `[layout]` as written, for logs to carry
+    edition: str = ""  # the earlier release whose library it has, as in "release 1"
 
     @cached_property
     def route_table(self) -> RouteTable:
