@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -44,7 +44,7 @@ def synthesise_with_adapters(
     logics = synthesise_model(model, options, progress)
     for adapter in front_ends(model):
         if any(automaton not in logics for automaton in adapter.automata):
-            logics = synthesise_model(adapter, options, progress) | logics
+            logics = synthesise_model(adapter, replace(options, codes=""), progress) | logics
     return logics
 
 
