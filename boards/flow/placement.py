@@ -8,7 +8,7 @@ from typing import Any
 
 from boards.catalogue import BOARDS, Board
 from boards.flow.mapping import TOP
-from boards.flow.toolchain import ToolFailed, run_tool
+from boards.flow.toolchain import ToolFailed, run_tool, write_for_tool
 from synth.errors import CheckFailed
 
 _USED = r"ICESTORM_{}: +(\d+)/"
@@ -41,7 +41,7 @@ class DoesNotFit(CheckFailed):
 
 def place(board: Board, platform: Any, constraints: str, folder: Path) -> Placed:
     """`folder` holds what `map_design` left."""
-    (folder / f"{TOP}.pcf").write_text(constraints, encoding="utf-8")
+    write_for_tool(folder / f"{TOP}.pcf", constraints)
     arguments = [
         *(f"--{platform.device.removeprefix('iCE40').lower()}", "--package"),
         *(platform.package.lower(), "--json", f"{TOP}.json", "--pcf", f"{TOP}.pcf"),
