@@ -8,7 +8,7 @@ from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from boards.flow.toolchain import prepare_tools, run_tool
+from boards.flow.toolchain import prepare_tools, run_tool, write_for_tool
 from synth.automaton import Automaton
 from synth.encoding.given import options_for_each
 from synth.encoding.search_context import Progress
@@ -61,7 +61,7 @@ def _map_together(logics: Sequence[Logic]) -> list[int]:
     with TemporaryDirectory(prefix="wayside-") as name:
         folder = Path(name)
         text = "".join(sources) + f"module all;\n{instances}endmodule\n"
-        (folder / "all.v").write_text(text, encoding="utf-8")
+        write_for_tool(folder / "all.v", text)
         run_tool("yosys", ["-q", "-p", script], folder)
         modules = json.loads((folder / "all.json").read_bytes())["modules"]
     return [

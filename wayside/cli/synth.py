@@ -1,11 +1,12 @@
 import json
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
 from synth.logic import Logic
 from synth.options import Method, Options
-from synth.twolevel.formulas import equation_lines, equation_text
+from synth.summary import TOTALS, logic_summary, model_summary
+from synth.twolevel.formulas import equation_lines
 from wayside.cli.shared import (
     ModelArgument,
     SetOption,
@@ -13,8 +14,6 @@ from wayside.cli.shared import (
     progress,
     with_synthesis_options,
 )
-
-_TOTALS = ("states", "flip_flops", "terms", "literals")
 
 
 @with_synthesis_options
@@ -34,48 +33,15 @@ def synth(
     if not as_json:
         print("\n\n".join("\n".join(_lines(logic)) for logic in logics.values()))
         return
-    parts = {part.name: _summary(logics[part.automaton]) for part in model.parts}
-    document: dict[str, Any] = {"format": 1, "name": model.name}
-    document |= {key: sum(part[key] for part in parts.values()) for key in _TOTALS}
-    for key in ("codes", "equations"):
-        document[key] = {
-            f"{part}.{item}" if part else item: text
-            for part, summary in parts.items()
-            for item, text in summary[key].items()
-        }
-    if options.method == Method.SEQUENT:
-        from synth.twolevel.sequent import sequent_steps
-
-        document["steps"] = [
-            {"part": part.name, "step": step.key, "lines": step.lines}
-            for part in model.parts
-            for step in sequent_steps(logics[part.automaton])
-        ]
-    print(json.dumps(document, ensure_ascii=False, indent=2))
-
-
-def _summary(logic: Logic) -> dict[str, Any]:
-    codes = {state: code for code, states in logic.classes.items() for state in states}
-    names = logic.variables
-    return {
-        "states": len(logic.classes),
-        "flip_flops": logic.flip_flops,
-        "terms": len(logic.products),
-        "literals": logic.literals,
-        "codes": {logic.automaton.states[s]: logic.code_text(codes[s]) for s in sorted(codes)},
-        "equations": {
-            names[variable]: equation_text(equation, names)
-            for variable, equation in enumerate(logic.equations, logic.first_equation)
-        },
-    }
+    print(json.dumps(model_summary(model, logics, options), ensure_ascii=False, indent=2))
 
 
 def _lines(logic: Logic) -> list[str]:
-    automaton, summary = logic.automaton, _summary(logic)
+    automaton, summary = logic.automaton, logic_summary(logic)
     nouns = ("state", f"{logic.options.flip_flop.name} flip-flop", "term", "literal")
     counts = (
         f"{summary[key]} {noun}{'s' * (summary[key] != 1)}"
-        for key, noun in zip(_TOTALS, nouns, strict=True)
+        for key, noun in zip(TOTALS, nouns, strict=True)
     )
     lines = [f"{automaton.name}: {', '.join(counts)}"]
     if any(len(states) > 1 for states in logic.classes.values()):
