@@ -11,6 +11,7 @@ from itertools import islice
 
 from synth.analysis.cycles import SearchTooLong, components, steady_cycles
 from synth.automaton import Automaton, Transition
+from synth.counting import is_pulse
 from synth.errors import CheckFailed
 from synth.timer import CLEAR
 from synth.twolevel.cubes import EVERYTHING, Cube, set_bits
@@ -228,7 +229,8 @@ def _constants(automaton: Automaton) -> Iterator[Finding]:
 
 def _steady_rows(automaton: Automaton) -> Iterator[list[Transition]]:
     """Sets of rows that can follow each other with no wait between: a flasher is no oscillator."""
-    rows = list(automaton.transitions)
+    pulses = sum(1 << bit for bit, name in enumerate(automaton.inputs) if is_pulse(name))
+    rows = [row for row in automaton.transitions if not row.when.value & pulses]
     if not automaton.marks:
         yield rows
         return

@@ -4,6 +4,7 @@ A slot begins with OPEN, which takes up a row. GET, LINE and MARK then gather, a
 inputs that are not in that row. The next OPEN writes the row back. Parts come after those that
 feed them. Where parts feed each other in a ring, a slot with ONLY first settles the one output
 that is needed early, and takes no transition. A pass therefore equals one step of the model.
+A ring is cut at its Moore outputs if it has any, since they need nothing gathered.
 """
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -15,6 +16,7 @@ from typing import NamedTuple
 from gateware.io.adapters import front_end
 from gateware.io.terminals import terminals
 from gateware.station.rows import Place, RowMap, lay_out
+from synth.analysis.cycles import components
 from synth.automaton import Automaton
 from synth.model import Line, Model, rewired
 
@@ -128,21 +130,28 @@ class _Slots:
                 self.instructions.append(Instruction(Op.GET, *self.places[net]))
 
     def scan(self, model: Model, *, first_row: int) -> None:
+        drivers = [
+            {net: model.drivers[net][0] for net in part.inputs if net in model.drivers}
+            for part in model.parts
+        ]
+        groups = components({index: each.values() for index, each in enumerate(drivers)})
+        ring = {index: group[0] for group in groups for index in group}
+
         def feeders(index: int) -> list[int]:
-            inputs = model.parts[index].inputs
-            return [model.drivers[net][0] for net in inputs if net in model.drivers]
+            inputs = drivers[index].items()
+            return [at for net, at in inputs if ring[at] != ring[index] or model.feeds(net)]
 
         settled: set[int] = set()
         for index in _feeders_first(range(len(model.parts)), feeders, set()):
             for net in _feeders_first(model.parts[index].inputs, model.feeds, settled):
                 if net in model.drivers:
                     early, output = model.drivers[net]
-                    self._part(model, early, first_row)
+                    self._part(model, early, first_row, only=output)
                     self.instructions.append(Instruction(Op.ONLY, value=output))
             self._part(model, index, first_row)
             settled.update(model.parts[index].outputs)
 
-    def _part(self, model: Model, index: int, first_row: int) -> None:
+    def _part(self, model: Model, index: int, first_row: int, only: int | None = None) -> None:
         part, row = model.parts[index], first_row + index
         held_here = {
             net: self.places[net].bit
@@ -151,6 +160,8 @@ class _Slots:
         }
         own = (*map(held_here.get, part.inputs), *(None for _ in part.marks))
         self.open(row, PartKind(part.automaton, own, len({*part.outputs, *held_here})))
+        if only is not None and not part.automaton.supports[only]:
+            return
         self.gather([net for net in part.inputs if net not in held_here])
         self.instructions += [Instruction(Op.MARK, value=mark) for mark in part.marks]
 

@@ -1,19 +1,27 @@
 """Proving a model's invariants over every reachable state, with decision diagrams.
 
-A counter is reduced to the marks that it has reached: it may pass one mark on any step, in the
+A timer is reduced to the marks that it has reached: it may pass one mark on any step, in the
 direction that it is steered. That covers every real run, so a proof holds for the real timers. A
 refutation that needs a race between two timers may be impossible at the real times.
+
+Counters are exact, but a search through every count is long. Two shortcuts are tried first, and
+either may only prove: that the invariant holds whatever the digits show, and that no single step
+leads from a state that keeps it to one that breaks it.
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from itertools import count
 
 from synth.analysis.bdd import FALSE, TRUE, Diagrams, TooIntricate
+from synth.counting import is_digit
 from synth.model import Invariant, Model, Part
 from synth.support.units import format_time
 from synth.timer import CLEAR, DOWN, KEEP, UP
 from synth.twolevel.cubes import Cube
+
+_ENDS_SHOWN = 15  # steps at each end of a long run
 
 
 @dataclass(frozen=True)
@@ -29,6 +37,8 @@ def check_invariants(model: Model) -> list[Verdict]:
 
 
 def _verdict(model: Model, invariant: Invariant) -> Verdict:
+    if _is_proved_without_counting(model, invariant):
+        return Verdict(invariant.text, True)
     try:
         cone = _Cone(model, invariant)
         run = cone.shortest_breach()
@@ -36,6 +46,18 @@ def _verdict(model: Model, invariant: Invariant) -> Verdict:
         why = "Neither proved nor refuted: it depends on too much. State it of a smaller model."
         return Verdict(invariant.text, False, (why,))
     return Verdict(invariant.text, not run, tuple(cone.describe(run)) if run else ())
+
+
+def _is_proved_without_counting(model: Model, invariant: Invariant) -> bool:
+    if not any(is_digit(model.parts[at]) for at in _parts_behind(model, invariant.nets)):
+        return False
+    others = tuple(part for part in model.parts if not is_digit(part))
+    with suppress(TooIntricate, RecursionError):
+        if not _Cone(replace(model, parts=others), invariant).shortest_breach():
+            return True
+    with suppress(TooIntricate, RecursionError):
+        return _Cone(model, invariant).is_inductive()
+    return False
 
 
 def _parts_behind(model: Model, nets: Sequence[int]) -> list[int]:
@@ -93,12 +115,7 @@ class _Cone:
         diagrams = self._diagrams
         if self._bad == FALSE:  # not even an unreachable state breaks it
             return []
-        start = TRUE
-        for index, own in self._parts.items():
-            initial = self._model.parts[index].automaton.initial
-            here = self._equal([*own.code, *own.reached.values()], initial)
-            start = diagrams.both(start, here)
-        moves = [self._move(index) for index in self._parts]
+        start, moves = self._start(), [self._move(index) for index in self._parts]
         rings, seen = [start], start
         while (breach := diagrams.both(rings[-1], self._bad)) == FALSE:
             rings.append(diagrams.without(self._image(rings[-1], moves), seen))
@@ -112,13 +129,27 @@ class _Cone:
             run.append(diagrams.example(diagrams.all_of([after, ring, *(x for x, _ in moves)])))
         return run[::-1]
 
+    def is_inductive(self) -> bool:
+        """Whether the model starts in a safe state, and every step from one leads to another."""
+        diagrams, memory = self._diagrams, sum(1 << at for at in self._memory)
+        safe = diagrams.negation(diagrams.exists(self._bad, self._all & ~memory))
+        for index, own in self._parts.items():
+            states = range(len(self._model.parts[index].automaton.states))
+            safe = diagrams.both(safe, diagrams.any_of(self._equal(own.code, x) for x in states))
+        following = self._image(safe, [self._move(index) for index in self._parts])
+        return diagrams.without(diagrams.either(self._start(), following), safe) == FALSE
+
     def describe(self, run: list[int]) -> Iterator[str]:
         model, nets = self._model, self._invariant.nets
 
         def level(net: int, point: int) -> bool:
             return net in self._levels and self._diagrams.holds(self._levels[net], point)
 
+        hidden = range(_ENDS_SHOWN + 1, len(run) - _ENDS_SHOWN + 1)
         for step, point in enumerate(run, 1):
+            if len(hidden) > _ENDS_SHOWN and step in hidden:
+                yield from [f"steps {step} to {hidden[-1]} are left out"] * (step == hidden[0])
+                continue
             on = [port for port in model.sources if level(model.nets[port], point)]
             texts = (_state_text(model.parts[at], own, point) for at, own in self._parts.items())
             states = list(filter(None, texts))
@@ -129,6 +160,12 @@ class _Cone:
             yield "so that " + ", ".join(f"{x}={int(level(net, run[-1]))}" for x, net in shown)
         if sum(bool(own.reached) for own in self._parts.values()) > 1:
             yield "Separate timers are taken to expire in any order, whatever their times."
+
+    def _start(self) -> int:
+        return self._diagrams.all_of(
+            self._equal([*own.code, *own.reached.values()], self._model.parts[at].automaton.initial)
+            for at, own in self._parts.items()
+        )
 
     def _remembered(self) -> int:
         self._memory.append(next(self._numbers))

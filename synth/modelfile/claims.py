@@ -21,6 +21,9 @@ class Claim(NamedTuple):
 
     def invariant(self, nets: Mapping[str, int]) -> Invariant:
         diagrams, names, (expression, node) = Diagrams(), self.names, self.never
+        if any(x.kind in ("comparison", "rise", "fall") for x in expression.walk()):
+            cause = "an invariant of a grid or a variant can name only ports"
+            raise node.error(cause, "State it in a model that has this one as a member.")
         for name in names:
             if name not in nets:
                 raise unknown("name", name, nets, place=node.place)

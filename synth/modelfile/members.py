@@ -21,6 +21,7 @@ class Member:
     model: Model
     feeds: dict[str, Guard]  # for each of its inputs and controls
     waits: dict[int, tuple[Wait, ...]]  # in terms of the network's times
+    node: Node  # where it is written
 
 
 def read_members(table: Node, declared: Declarations, load: Loader) -> list[Member]:
@@ -33,7 +34,8 @@ def read_members(table: Node, declared: Declarations, load: Loader) -> list[Memb
         if (parts := parts + len(blueprint.model.parts)) > MAX_PARTS:
             raise node.error(f"more than the limit of {MAX_PARTS} automata in one model")
         feeds = _feeds(name, node, blueprint.model, declared)
-        members.append(Member(name, blueprint.model, feeds, _waits(node, blueprint, declared)))
+        waits = _waits(node, blueprint, declared)
+        members.append(Member(name, blueprint.model, feeds, waits, node))
     return members
 
 

@@ -67,14 +67,14 @@ class Network:
         for member, nets in zip(members, inner, strict=True):
             self._add_member(member, nets)
 
-    def refuse_loops(self, model: Model) -> None:
+    def refuse_loops(self, model: Model, members: Sequence[Member]) -> None:
         try:
             TopologicalSorter({net: model.feeds(net) for net in model.drivers}).prepare()
         except CycleError as error:
             names = [self._labels[net] for net in error.args[1]]
-            members = self._document.get("members")
-            member = next(x for name in names if (x := name.partition(".")[0]) in members)
-            raise loop_error(names, members.get(member).place) from None
+            nodes = {member.name: member.node for member in members}
+            member = next(x for name in names if (x := name.partition(".")[0]) in nodes)
+            raise loop_error(names, nodes[member].place) from None
 
     def _new_net(self, label: str) -> int:
         self._labels.append(label)

@@ -7,9 +7,12 @@ from synth.errors import unknown
 from synth.model import Model
 from synth.modelfile.blueprint import Blueprint
 from synth.modelfile.claims import read_claims
+from synth.modelfile.counters import read_counters
 from synth.modelfile.declarations import ROLES, Declarations, named, read_declarations, read_ports
+from synth.modelfile.edges import with_edges_at_rest
 from synth.modelfile.grid import read_grid
 from synth.modelfile.lines import read_lines
+from synth.modelfile.lowering import Behaviour, lowered
 from synth.modelfile.members import Loader, read_members
 from synth.modelfile.network import Network
 from synth.modelfile.scope import Scope
@@ -17,9 +20,9 @@ from synth.modelfile.states import Guard, State, read_guard, read_states
 from synth.modelfile.waits import separate_waits
 from synth.support.document import Node, read_document
 
-FORMAT = 2  # adds [roles]
+FORMAT = 2  # adds [roles], [counters] and edges
 _COMMON = ("format", "name", "description", "times", "frequencies", "lines", "invariants", "roles")
-_BEHAVIOUR = ("states", "logic", "members")
+_BEHAVIOUR = ("states", "logic", "members", "counters")
 
 
 def read_model(path: Path, load: Loader) -> Blueprint:
@@ -60,12 +63,15 @@ def _original(name: str, document: Node, load: Loader) -> Blueprint:
     members = read_members(document.get("members", {}), declared, load)
     states = read_states(document.get("states", {}), declared)
     logic = {key: read_guard(node) for key, node in named(document.get("logic", {}))}
-    inner = [f"{member.name}.{port}" for member in members for port in member.model.results]
     if "grid" not in document:
         _require_one_driver(declared, states, logic)
+        written = Behaviour(states, logic, members, claims)
+        counters = read_counters(document.get("counters", {}), declared, written.names)
+        states, logic, members, claims = lowered(written, counters)
     elif extra := [key for key in _BEHAVIOUR if key in document]:
         cure = "Keep the grid in a file of its own, and make that a member of this model."
         raise document.get(extra[0]).error(f"a model with a grid cannot have [{extra[0]}]", cure)
+    inner = [f"{member.name}.{port}" for member in members for port in member.model.results]
     signals = [*declared.sources, *inner]
     feeds = [guard for member in members for guard in member.feeds.values()]
     states, timers = separate_waits(Scope(signals, logic, states, declared.times), feeds)
@@ -94,8 +100,9 @@ def _original(name: str, document: Node, load: Loader) -> Blueprint:
         invariants=(*(claim.invariant(network.nets) for claim in claims), *network.invariants),
     )
     if members:
-        network.refuse_loops(model)
-    return Blueprint(Blueprint(model, network.waits).with_settings({}), network.waits)
+        network.refuse_loops(model, members)
+    model = Blueprint(model, network.waits).with_settings({})
+    return Blueprint(with_edges_at_rest(model), network.waits)
 
 
 def _require_one_driver(

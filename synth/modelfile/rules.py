@@ -63,6 +63,13 @@ def compile_rules(
     return Compiled(automaton, tuple(waits))
 
 
+def compile_gates(name: str, inputs: Sequence[str], outputs: Mapping[str, Guard]) -> Automaton:
+    """An automaton of one state, whose outputs are guards on its inputs."""
+    state = State("always", next(iter(outputs.values())).node)
+    scope = Scope(inputs, {}, [state], {})
+    return compile_rules(name, scope, [state], outputs, all_signals=True).automaton
+
+
 class _Table:
     def __init__(
         self,

@@ -6,7 +6,7 @@ from dataclasses import replace
 from synth.automaton import TIMER_OUTPUTS, Automaton, Transition
 from synth.model import Model, Part
 from synth.modelfile.blueprint import Wait
-from synth.modelfile.expressions import ALWAYS, Expression
+from synth.modelfile.expressions import ALWAYS, Expression, all_of, negation
 from synth.modelfile.members import Member
 from synth.modelfile.scope import Scope
 from synth.modelfile.states import Guard, Rule, State
@@ -66,30 +66,24 @@ def _with_timers(
                 raise rule.after.node.error(cause, "Give each wait a state of its own.")
             name = f"(wait {len(timers) + len(separate) + 1})"
             separate[name] = (rule.when, scope.wait(rule.after.expression))
-            done = _all(rule.when.expression, Expression("name", f"{name}.done"))
+            done = all_of(rule.when.expression, Expression("name", f"{name}.done"))
             rules[at] = replace(rule, when=Guard(done, rule.when.node), after=None)
     if not separate:
         return state
     here = f"(in {state.name})"  # the state's own name may be hidden by a port's
-    staying = _all(Expression("name", here), _not(_re_enters(state.name, rules)))
+    staying = all_of(Expression("name", here), negation(_re_enters(state.name, rules)))
     for name, (when, wait) in separate.items():
-        held = Guard(_all(staying, when.expression), when.node)
-        timers.append(Member(name, _WAIT, {"held": held}, {0: (wait,)}))
+        held = Guard(all_of(staying, when.expression), when.node)
+        timers.append(Member(name, _WAIT, {"held": held}, {0: (wait,)}, when.node))
     return replace(state, rules=tuple(rules), outputs=(*state.outputs, here))
 
 
 def _re_enters(state: str, rules: Sequence[Rule]) -> Expression:
     """When the rule that wins leads back to this state, which starts its waits again."""
-    fits = [_all(*(guard.expression for guard in (x.when, x.after) if guard)) for x in rules]
+    fits = [all_of(*(guard.expression for guard in (x.when, x.after) if guard)) for x in rules]
     wins = (
-        _all(fits[at], *map(_not, fits[:at])) for at, x in enumerate(rules) if x.target == state
+        all_of(fits[at], *map(negation, fits[:at]))
+        for at, x in enumerate(rules)
+        if x.target == state
     )
     return Expression("or", operands=tuple(wins))
-
-
-def _all(*operands: Expression) -> Expression:
-    return Expression("and", operands=operands)
-
-
-def _not(operand: Expression) -> Expression:
-    return Expression("not", operands=(operand,))
