@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
+from pathlib import Path
 
 from synth.automaton import Automaton
 from synth.twolevel.cubes import Cube
@@ -68,6 +69,9 @@ class Model:
     invariants: tuple[Invariant, ...] = ()
     keeps_states: bool = True  # a tester reads a device's states, so synthesis must not merge them
     roles: object = None  # what its ports mean to a railway; `wayside.roles.roles_of` reads it
+    # The file that it was loaded from, and the settings that it was given: enough to load it again.
+    file: Path | None = field(default=None, compare=False, repr=False)
+    settings: Mapping[str, str] = field(default_factory=dict, compare=False, repr=False)
 
     @property
     def sources(self) -> tuple[str, ...]:
