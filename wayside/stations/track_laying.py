@@ -1,24 +1,15 @@
-"""Joins the written tracks of a layout into one plan, and refuses what cannot be laid."""
+"""Joins the written tracks of a layout into one graph, and refuses what cannot be laid."""
 
-from collections import Counter
-from collections.abc import Mapping
 from dataclasses import dataclass, field
-from graphlib import CycleError, TopologicalSorter
+from fractions import Fraction
 
-from synth.model import Model
 from synth.support.document import Node
-from wayside.stations.layout import Direction
-from wayside.stations.names import normalised, unknown_name
+from wayside.stations.track_entries import Declared, Entry, Vocabulary
+from wayside.track.elements import Direction, Place
 
-
-@dataclass(frozen=True)
-class _Item:
-    """One entry of a written track."""
-
-    kind: str  # "section", "turnout", "signal" or "end"
-    name: str
-    written: Node
-    direction: Direction = "right"
+DIAMOND_ADVICE = (
+    "If two tracks cross there on the level, name a diamond in `diamonds` and write it on both."
+)
 
 
 @dataclass
@@ -26,211 +17,252 @@ class Spot:
     """A node while the tracks are being laid."""
 
     written: Node
-    turnout: str | None = None
+    name: str = ""  # of a junction; a joint has none
+    declared: Declared | None = None
+    sections: dict[str, str] = field(default_factory=dict)  # of each track that runs through it
+    # "left" and "right", with the number of the track at a diamond or a slip, and ">MOTOR" for
+    # each branch
+    ports: dict[str, Place] = field(default_factory=dict)
     end: str | None = None
-    section: str | None = None  # a turnout's
+    crossing: str | None = None
     signals: dict[Direction, str] = field(default_factory=dict)
-    left: list[int] = field(default_factory=list)  # pieces
-    right: list[int] = field(default_factory=list)
-    branch: int | None = None  # the piece of the track that starts or stops at this turnout
+    fouls: list[Entry] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """A piece while its length may still be unknown."""
+
+    section: str
+    metres: Fraction | None
+    left: int
+    right: int
+    track: int
 
 
 class Plan:
-    def __init__(self, devices: Mapping[str, Model], ends: Node) -> None:
-        self.devices = devices
+    """The nodes and pieces of all the tracks."""
+
+    def __init__(self, names: Vocabulary, tracks: list[list[Entry]]) -> None:
+        self.names = names
         self.spots: list[Spot] = []
-        self.pieces: list[tuple[str, int, int, int]] = []  # section, left, right, track
-        self.turnouts: dict[str, int] = {}  # the spot of each
-        self.used: set[str] = set()  # ends and signals
-        self.points: dict[str, list[str]] = {}  # the devices that a turnout's name may mean
-        for name, device in devices.items():
-            if device.kind == "point":
-                for half in {name, *name.split("/")}:
-                    if half == name or half not in devices:
-                        self.points.setdefault(half, []).append(name)
-        self.ends: dict[str, Node] = {}
-        for end in ends.elements():
-            name = normalised(end.of_type(str))
-            if not name or name in devices or name in self.points or name in self.ends:
-                raise end.error(f"the name '{name}' is empty or taken", "Rename this end.")
-            self.ends[name] = end
+        self.pieces: list[Stretch] = []
+        self.junctions: dict[str, int] = {}  # the spot of each
+        self._lines: dict[int, str] = {}  # by the id of an entry: which track of its junction
+        self._place_junctions(tracks)
+        for number, track in enumerate(tracks):
+            _Laying(self, number).lay(track)
+        self._check_complete()
+        self._check_sections_whole()
 
-    def read_track(self, track: Node) -> list[_Item]:
-        items = [self._item(each) for each in track.elements()]
-        if len(items) < 2:
-            raise track.error("a track needs two entries at least", "List what lies along it.")
-        for item in items[1:-1]:
-            if item.kind == "end":
-                cure = "Write an end first or last on its track."
-                raise item.written.error(f"the end '{item.name}' is in mid-track", cure)
-        return items
-
-    def _item(self, written: Node) -> _Item:
-        name = normalised(written.of_type(str))
-        if name in self.ends:
-            return _Item("end", self._once(name, written), written)
-        if name in self.points:
-            if len(owners := self.points[name]) > 1:
-                cause = f"the point '{name}' is part of both '{owners[0]}' and '{owners[1]}'"
-                raise written.error(cause, "Rename one of them.")
-            return _Item("turnout", name, written)
-        if name in self.devices:
-            if (kind := self.devices[name].kind) == "track":
-                return _Item("section", name, written)
-            if kind == "signal":
-                cure = f'Write "{name}>" if it is for moves to the right, or else "<{name}".'
-                raise written.error(f"which way does the signal '{name}' face?", cure)
-            cure = 'Its model must have the kind "track", "point" or "signal".'
-            raise written.error(f"'{name}' cannot stand on a track", cure)
-        if name.startswith("<") == name.endswith(">"):
-            known = [*self.ends, *self.points, *self._of_kind("track")]
-            raise unknown_name("section, point or end", name, known, place=written.place)
-        signal = name.strip("<> ")
-        if signal not in self.devices or self.devices[signal].kind != "signal":
-            raise unknown_name("signal", signal, self._of_kind("signal"), place=written.place)
-        direction: Direction = "left" if name.startswith("<") else "right"
-        return _Item("signal", self._once(signal, written), written, direction)
-
-    def _of_kind(self, kind: str) -> list[str]:
-        return [name for name, device in self.devices.items() if device.kind == kind]
-
-    def _once(self, name: str, written: Node) -> str:
-        if name in self.used:
-            raise written.error(f"'{name}' is on the plan twice", "Keep one of the two.")
-        self.used.add(name)
-        return name
-
-    def place_turnouts(self, track: list[_Item]) -> None:
-        """Give a spot to each turnout that this track runs straight through."""
-        section = None
-        for index, item in enumerate(track[:-1]):
-            if item.kind == "section":
-                section = item.name
-            elif item.kind == "turnout" and index:
-                if item.name in self.turnouts:
-                    cure = (
-                        "One track runs through a point, and one starts or stops at it. "
-                        'Paired points such as 1/3 are written apart, as "1" and "3".'
-                    )
-                    raise item.written.error(f"two tracks run through '{item.name}'", cure)
-                if section is None:
-                    cure = "Name its section before it, on this track."
-                    raise item.written.error(f"the point '{item.name}' is in no section", cure)
-                self.turnouts[item.name] = self._add(
-                    Spot(item.written, turnout=item.name, section=section)
-                )
-
-    def lay(self, track: list[_Item], number: int) -> None:
-        first, last = track[0], track[-1]
-        if first.kind == "turnout":
-            at = self._branching(first)
-            self.spots[at].branch = len(self.pieces)
-        else:
-            at = self._add(Spot(first.written, end=first.name if first.kind == "end" else None))
-        section = self.spots[at].section
-        signals: list[_Item] = []  # waiting for the next joint
-
-        def run_to(spot: int) -> None:
-            nonlocal at
-            assert section is not None
-            self.spots[at].right.append(len(self.pieces))
-            self.spots[spot].left.append(len(self.pieces))
-            self.pieces.append((section, at, spot, number))
-            at = spot
-
-        def enter(name: str | None, item: _Item) -> None:
-            """Put a joint here, unless the track is in that section already."""
-            nonlocal section
-            if name != section:
-                if section is not None:
-                    run_to(self._add(Spot(item.written)))
-                self._stand(signals, self.spots[at])
-                section = name
-
-        for item in track[first.kind in ("turnout", "end") :]:
-            if item.kind == "signal":
-                signals.append(item)
-            elif item.kind == "section":
-                enter(item.name, item)
-            elif item.kind == "turnout":
-                spot = self._branching(item) if item is last else self.turnouts[item.name]
-                if section is None:
-                    break
-                enter(self.spots[spot].section, item)
-                if item is last:
-                    self.spots[spot].branch = len(self.pieces)
-                run_to(spot)
-            if signals and item.kind in ("section", "turnout"):
-                cure = "A signal stands at a joint: write it just before the next section's name."
-                cause = f"the signal '{signals[0].name}' is inside the section '{section}'"
-                raise signals[0].written.error(cause, cure)
-        if section is None:
-            raise first.written.error("this track has no section", "Name a track circuit on it.")
-        if last.kind != "turnout":
-            enter(None, last)
-            self.spots[at].end = last.name if last.kind == "end" else None
-
-    def _add(self, spot: Spot) -> int:
+    def add(self, spot: Spot) -> int:
         self.spots.append(spot)
         return len(self.spots) - 1
 
-    def _branching(self, item: _Item) -> int:
-        if item.name not in self.turnouts:
-            cure = "Write it in mid-track as well, on the track that its straight leg is part of."
-            raise item.written.error(f"no track runs through the point '{item.name}'", cure)
-        if self.spots[self.turnouts[item.name]].branch is not None:
-            cure = "A point has one branch; a third way needs another point."
-            raise item.written.error(f"two tracks branch off at the point '{item.name}'", cure)
-        return self.turnouts[item.name]
+    def line_of(self, entry: Entry) -> str:
+        return self._lines[id(entry)]
 
-    def _stand(self, signals: list[_Item], joint: Spot) -> None:
-        for signal in signals:
-            other = joint.signals.setdefault(signal.direction, signal.name)
-            if other != signal.name:
-                cause = f"'{other}' and '{signal.name}' stand at one joint and face the same way"
-                raise signal.written.error(cause, "Turn one, or put a section between them.")
-        signals.clear()
+    def branching(self, entry: Entry) -> int:
+        """The junction that a track starts or stops at."""
+        name = self.names.worked.get(entry.name, entry.name)
+        if name not in self.junctions:
+            cure = f'Write "{name}" in mid-track, on the track that its straight leg is part of.'
+            raise entry.written.error(f"no track runs through the point '{name}'", cure)
+        if f">{entry.name}" in self.spots[self.junctions[name]].ports:
+            cure = "A point has one branch. For a third way, see three-way points in docs/track.md."
+            raise entry.written.error(f"two tracks branch off at the point '{entry.name}'", cure)
+        return self.junctions[name]
 
-    def check_complete(self) -> None:
-        for name, end in self.ends.items():
-            if name not in self.used:
+    def _place_junctions(self, tracks: list[list[Entry]]) -> None:
+        """A branch starts in its point's section, so it may have to wait for the point's track."""
+        for track in tracks:
+            for entry in track:
+                if entry.kind == "junction":
+                    self._run_through(entry)
+        ready: list[tuple[list[Entry], str | None]] = [(track, None) for track in tracks]
+        waiting: dict[int, list[list[Entry]]] = {}
+        for track in tracks:
+            if track[0].kind == "branch":
+                waiting.setdefault(self.branching(track[0]), []).append(track)
+        while ready:
+            track, section = ready.pop()
+            for entry in track:
+                if entry.kind == "section":
+                    section = entry.name
+                elif entry.kind == "junction" and section is not None:
+                    index = self.junctions[entry.name]
+                    self.spots[index].sections[self.line_of(entry)] = section
+                    ready += [(branch, section) for branch in waiting.pop(index, ())]
+        for entry in (each for track in tracks for each in track if each.kind == "junction"):
+            if not self.spots[self.junctions[entry.name]].sections[self.line_of(entry)]:
+                cure = "Name its section before it, on this track."
+                raise entry.written.error(f"the point '{entry.name}' is in no section", cure)
+
+    def _run_through(self, entry: Entry) -> None:
+        name = entry.name
+        if name not in self.junctions:
+            declared = self.names.declared.get(name) or Declared(
+                "derailer" if self.names.is_derailer(name) else "point", entry.written, (name,)
+            )
+            self.junctions[name] = self.add(Spot(entry.written, name, declared))
+        spot, line = self.spots[self.junctions[name]], entry.line
+        if spot.declared and spot.declared.kind == "diamond":
+            line = "2" if spot.sections else "1"
+        if line in spot.sections and line:
+            cure = 'Two tracks cross at a diamond. A slip has ":1" on one, and ":2" on the other.'
+            raise entry.written.error(f"'{entry.written.value}' is written once too often", cure)
+        if line in spot.sections:
+            cure = (
+                "One track runs through a point, and one starts or stops at it. "
+                'Paired points such as 1/3 are written apart, as "1" and "3". '
+                "For tracks that cross, see diamonds and slips in docs/track.md."
+            )
+            raise entry.written.error(f"two tracks run through '{name}'", cure)
+        spot.sections[line] = ""
+        self._lines[id(entry)] = line
+
+    def _check_complete(self) -> None:
+        for name, end in self.names.ends.items():
+            if name not in self.names.used:
                 raise end.error(f"no track has the end '{name}'", "Start or stop a track with it.")
-        for name, index in self.turnouts.items():
-            spot, device = self.spots[index], self.points[name][0]
-            if spot.branch is None:
-                cure = f'Add a track that starts or stops with "{name}".'
-                raise spot.written.error(f"the point '{name}' has no branch", cure)
-            missing = [half for half in device.split("/") if half not in self.turnouts]
-            if name != device and (missing or device in self.turnouts):
+        for name, declared in self.names.declared.items():
+            lines = self.spots[self.junctions[name]].sections if name in self.junctions else {}
+            if len(lines) < (1 if declared.kind == "three-way" else 2):
+                cause = f"{'only one' if lines else 'no'} track runs through '{name}'"
+                raise declared.written.error(cause, "Write it on each of its straight tracks.")
+        motors = {}
+        for spot in self.spots:
+            for motor in spot.declared.motors if spot.declared else ():
+                motors[motor] = spot
+                has_branch = spot.declared and spot.declared.kind in ("point", "three-way")
+                if has_branch and f">{motor}" not in spot.ports:
+                    cure = f'Add a track that starts or stops with "{motor}".'
+                    raise spot.written.error(f"the point '{motor}' has no branch", cure)
+        for motor, spot in motors.items():
+            device = self.names.device_of(motor)
+            missing = [half for half in device.split("/") if half not in motors]
+            if motor != device and (missing or device in motors):
                 cause = f"the paired points '{device}' are not on the plan once each"
                 raise spot.written.error(cause, f"Write each of {device.split('/')} on its track.")
-        self._check_sections_whole()
 
     def _check_sections_whole(self) -> None:
         seen: set[int] = set()
-        found: Counter[str] = Counter()
-        for start, (section, left, _, _) in enumerate(self.pieces):
+        found: set[str] = set()
+        for start, first in enumerate(self.pieces):
             if start in seen:
                 continue
-            found[section] += 1
-            if found[section] > 1:
-                cause = f"the section '{section}' lies in two places that do not touch"
-                raise self.spots[left].written.error(cause, "One of them needs another name.")
+            if first.section in found:
+                cause = f"the section '{first.section}' lies in two places that do not touch"
+                cure = f"{DIAMOND_ADVICE} Rename one only if the two tracks never meet."
+                raise self.spots[first.left].written.error(cause, cure)
+            found.add(first.section)
             waiting = [start]
             while waiting:
-                if (piece := waiting.pop()) not in seen:
-                    seen.add(piece)
-                    for spot in (self.spots[index] for index in self.pieces[piece][1:3]):
-                        waiting += spot.left + spot.right if spot.turnout else []
+                index = waiting.pop()
+                if index not in seen and (piece := self.pieces[index]).section == first.section:
+                    seen.add(index)
+                    for node in (piece.left, piece.right):
+                        waiting += [place.piece for place in self.spots[node].ports.values()]
 
-    def left_to_right(self) -> tuple[int, ...]:
-        before = {
-            index: [self.pieces[piece][1] for piece in spot.left]
-            for index, spot in enumerate(self.spots)
-        }
-        try:
-            return tuple(TopologicalSorter(before).static_order())
-        except CycleError as error:
-            spot = next(self.spots[index] for index in error.args[1] if self.spots[index].turnout)
-            cause = f"the tracks lead round in a ring through the point '{spot.turnout}'"
-            raise spot.written.error(cause, "Write every track from left to right.") from None
+
+class _Laying:
+    """Lays one track from left to right."""
+
+    def __init__(self, plan: Plan, number: int) -> None:
+        self._plan, self._spots, self._number = plan, plan.spots, number
+        self._at = 0, ""  # the node and the port that the next piece starts from
+        self._section: str | None = None
+        self._distances: list[Entry] = []  # since that node
+        self._marks: list[Entry] = []  # signals and fouling marks that wait for the next joint
+
+    def lay(self, track: list[Entry]) -> None:
+        first, last = track[0], track[-1]
+        if first.kind == "branch":
+            start = self._plan.branching(first)
+            self._at, self._section = (start, f">{first.name}"), self._spots[start].sections[""]
+        else:
+            start = self._plan.add(Spot(first.written))
+            self._spots[start].end = first.name if first.kind == "end" else None
+            self._at = start, "right"
+        for entry in track[first.kind == "branch" : len(track) - (last.kind == "branch")]:
+            self._take(entry)
+        if self._section is None:
+            raise first.written.error("this track has no section", "Name a track circuit on it.")
+        if last.kind == "branch":
+            self._run_into_branch(last)
+            return
+        stop = start if last.kind == "ring" else self._plan.add(Spot(last.written))
+        self._run_to(stop)
+        self._stand()
+        self._spots[stop].end = last.name if last.kind == "end" else None
+
+    def _take(self, entry: Entry) -> None:
+        if entry.kind in ("signal", "fouling"):
+            self._marks.append(entry)
+        elif entry.kind == "section":
+            self._enter(entry.name, entry)
+        elif self._section is None and entry.kind in ("distance", "crossing"):
+            cure = "Name the section before it, on this track."
+            raise entry.written.error(f"'{entry.name}' is in no section", cure)
+        elif entry.kind == "distance":
+            if self._marks and all(mark.kind == "signal" for mark in self._marks):
+                self._run_to(self._plan.add(Spot(self._marks[0].written)))
+                self._stand()
+            self._distances.append(entry)
+        elif entry.kind == "crossing":
+            self._run_to(self._plan.add(Spot(entry.written, crossing=entry.name)))
+        elif entry.kind == "junction":
+            line = self._plan.line_of(entry)
+            self._run_to(self._plan.junctions[entry.name], f"left{line}", f"right{line}")
+        if entry.kind not in ("signal", "fouling", "end", "ring"):
+            self._refuse_marks()
+
+    def _run_into_branch(self, entry: Entry) -> None:
+        node = self._plan.branching(entry)
+        section = self._spots[node].sections[""]
+        if section != self._section and self._distances and not self._marks:
+            cause = f"is '{self._distances[-1].name}' in '{self._section}' or in '{section}'?"
+            cure = f'Write "{section}" on this track where that section begins.'
+            raise self._distances[-1].written.error(cause, cure)
+        self._enter(section, entry)
+        self._refuse_marks()
+        self._run_to(node, f">{entry.name}")
+
+    def _enter(self, section: str, entry: Entry) -> None:
+        """Put a joint here, unless the track is in that section already."""
+        if section != self._section:
+            if self._section is not None:
+                self._run_to(self._plan.add(Spot(entry.written)))
+            self._stand()
+            self._section = section
+
+    def _run_to(self, node: int, port: str = "left", onward: str = "right") -> None:
+        assert self._section is not None
+        (start, start_port), piece = self._at, len(self._plan.pieces)
+        self._spots[start].ports[start_port] = Place(piece, "right")
+        if port in self._spots[node].ports:
+            cause = f"two tracks branch off at the point '{port[1:]}'"
+            raise self._spots[node].written.error(cause, "A point has one branch.")
+        self._spots[node].ports[port] = Place(piece, "left")
+        metres = sum((each.metres for each in self._distances), Fraction(0)) or None
+        self._plan.pieces.append(Stretch(self._section, metres, start, node, self._number))
+        self._at, self._distances = (node, onward), []
+
+    def _stand(self) -> None:
+        joint = self._spots[self._at[0]]
+        for mark in self._marks:
+            if mark.kind == "fouling":
+                joint.fouls.append(mark)
+            elif (other := joint.signals.setdefault(mark.direction, mark.name)) != mark.name:
+                cause = f"'{other}' and '{mark.name}' stand at one joint and face the same way"
+                raise mark.written.error(cause, "Turn one, or put a distance between them.")
+        self._marks = []
+
+    def _refuse_marks(self) -> None:
+        for mark in sorted(self._marks, key=lambda each: each.kind):
+            cure = "Write it just before the next section's name."
+            what = f"the fouling mark '!{mark.name}'"
+            if mark.kind == "signal":
+                what = f"the signal '{mark.name}'"
+                cure += ' If it does stand inside the section, write a distance like "20m" next.'
+            raise mark.written.error(f"{what} is inside the section '{self._section}'", cure)
