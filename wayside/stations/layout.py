@@ -4,7 +4,5 @@ from wayside.track.elements import DIRECTIONS, Direction, Joint, Leg, Lies, Piec
 from wayside.track.layout import Layout
 from wayside.track.path import Advance, Passage, Path
 
-__all__ = [
-    *("DIRECTIONS", "Advance", "Direction", "Joint", "Layout", "Leg", "Lies", "Passage", "Path"),
-    *("Piece", "Place", "Turnout"),
-]
+__all__ = ["DIRECTIONS", "Advance", "Direction", "Joint", "Layout", "Leg", "Lies", "Passage"]
+__all__ += ["Path", "Piece", "Place", "Turnout"]

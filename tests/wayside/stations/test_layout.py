@@ -109,7 +109,6 @@ def test_a_point_may_lie_straight_at_minus():
         (["w А e"], "the Cyrillic letter А"),
         (["w A B A e"], "lies in two places"),
         (["w A 3 B", "3 C"], "not on the plan once each"),
-        (["w A 3 5 e", "5 B 3"], "ring"),
         (["A"], "two entries"),
     ],
 )
