@@ -92,7 +92,7 @@ def _names(automaton: Automaton, states: Sequence[int], joint: str = ", ") -> st
     return joint.join(names if len(names) <= 12 else [*names[:10], "…", names[-1]])
 
 
-def _disagreements(rows: Sequence[Transition]) -> Iterator[tuple[Transition, Transition]]:
+def disagreements(rows: Sequence[Transition]) -> Iterator[tuple[Transition, Transition]]:
     """Each row, with the first earlier one that it contradicts. Sets of rows are bit masks."""
     needing: Counter[tuple[int, bool]] = Counter()
     giving: Counter[tuple[int, bool]] = Counter()
@@ -116,7 +116,7 @@ def _disagreements(rows: Sequence[Transition]) -> Iterator[tuple[Transition, Tra
 
 def _conflicts(automaton: Automaton) -> Iterator[Finding]:
     for state, rows in zip(automaton.states, automaton.rows, strict=True):
-        for earlier, row in _disagreements(rows):
+        for earlier, row in disagreements(rows):
             if earlier.target is None or row.target is None or earlier.target == row.target:
                 one, other = earlier.outputs, row.outputs
                 output = next(set_bits((one.value ^ other.value) & one.care & other.care))

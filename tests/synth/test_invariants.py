@@ -71,8 +71,9 @@ def test_what_a_table_leaves_open_may_be_anything(target, output):
 
 
 def test_what_is_too_large_to_decide_does_not_hold(monkeypatch):
+    point = load_model("point")
     monkeypatch.setattr("synth.analysis.bdd.MAX_WORK", 10)
-    verdict = check_invariants(load_model("point"))[0]
+    verdict = check_invariants(point)[0]
     assert not verdict.holds and "Neither proved nor refuted" in verdict.trace[0]
 
 
