@@ -6,29 +6,19 @@ import typer
 
 from synth.errors import InputError
 from synth.support.files import write_atomically
-from synth.support.units import parse_milliseconds
-from wayside.cli.serve import CanOption, ModbusOption, PortOption, StationArgument
+from wayside.cli.rig_options import RigOptions, StationArgument, require_ways, with_rig_options
+from wayside.cli.rig_options import SilenceOption as SilenceOption
+from wayside.cli.rig_options import UnderTestOption as UnderTestOption
 from wayside.cli.shared import progress
 from wayside.cli.stopping import stopping
 from wayside.languages import Language
+from wayside.progress import Meter, rough_duration
 
 if TYPE_CHECKING:
     from wayside.reports.record import RecordFile
     from wayside.scenarios.rig import Rig
     from wayside.scenarios.steps import Scenario
 
-UnderTestOption = Annotated[
-    str | None,
-    typer.Option(
-        "--under-test",
-        metavar="COMMAND",
-        help="Start the system under test for each run; {modbus} stands for HOST:PORT.",
-    ),
-]
-SilenceOption = Annotated[
-    str,
-    typer.Option(metavar="TIME", help="A run is void if its client is silent this long; 0: never."),
-]
 JunitOption = Annotated[Path | None, typer.Option(metavar="FILE", help="Write JUnit XML.")]
 RecordOption = Annotated[
     Path | None, typer.Option(metavar="FILE.html", help="Write the test record, to print and sign.")
@@ -37,30 +27,34 @@ RecordLanguageOption = Annotated[Language, typer.Option("--lang", help="The reco
 VcdOption = Annotated[Path | None, typer.Option(metavar="FILE", help="Write the waveforms.")]
 
 
+@with_rig_options()
 def run(
     station: StationArgument,
     files: Annotated[list[Path], typer.Argument(metavar="SCENARIO...", help="Scenario files.")],
-    ports: PortOption = None,
-    modbus: ModbusOption = None,
-    can: CanOption = None,
-    under_test: UnderTestOption = None,
-    silence: SilenceOption = "5s",
     junit: JunitOption = None,
     vcd: VcdOption = None,
     log: Annotated[Path | None, typer.Option(metavar="FILE", help="Write the event log.")] = None,
     record: RecordOption = None,
     language: RecordLanguageOption = Language.EN,
+    *,
+    options: RigOptions,
 ) -> None:
-    """Run scenarios on the twin, or on a board. Each starts from the initial state."""
+    """Run scenarios on the twin, or on a board. Each starts from the initial state.
+
+    Example: wayside run examples/loop.toml throw.toml --lock-step "python my_interlocking.py"
+    """
     from wayside.bench.vcd import vcd_text
     from wayside.scenarios.junit import junit_xml
     from wayside.scenarios.reader import read_scenario
     from wayside.scenarios.runner import MAX_RESULT_EVENTS
+    from wayside.scenarios.steps import Operate, longest_time
     from wayside.scenarios.verdicts import result_lines, tally
     from wayside.subjects import station_files
 
-    rig = rig_of(station, ports, modbus, can, under_test, silence)
+    rig = options.rig(station, language)
     scenarios = [read_scenario(file, rig.station) for file in files]
+    orders = (x.order for each in scenarios for x in each.steps if isinstance(x, Operate))
+    require_ways(rig, orders)
     vcds, logs = _numbered(vcd, len(files)), _numbered(log, len(files))
     require_apart([*station_files(station), *files], [junit, record, *vcds, *logs])
     if junit:  # a run that is killed must not leave the last run's verdict
@@ -68,9 +62,10 @@ def run(
     record_file = open_record(record, language, rig, scenarios)
     results = []
     for scenario, own_vcd, own_log in zip(scenarios, vcds, logs, strict=True):
-        with stopping(rig.interrupt):
+        meter = Meter(scenario.name, longest_time(scenario.steps), show=_station_time)
+        with stopping(rig.interrupt), meter:
             kept = MAX_RESULT_EVENTS if vcd or record else 0
-            result = rig.run(scenario, log=own_log, max_events=kept)
+            result = rig.run(scenario, log=own_log, max_events=kept, progress=meter.update)
         results.append(result)
         print(*result_lines(result), sep="\n", flush=True)
         if junit:
@@ -84,9 +79,14 @@ def run(
                 progress(f"{own_vcd} has only the first {len(events):,} events; --log keeps all.")
             text = vcd_text(result.levels, result.states, events, end, start=result.start)
             write_atomically(own_vcd, text)
+    rig.close()
     print(tally([result.verdict for result in results]))
     if any(result.verdict != "passed" for result in results):
         raise typer.Exit(1)
+
+
+def _station_time(milliseconds: float) -> str:
+    return rough_duration(milliseconds / 1000)
 
 
 def rig_of(
@@ -97,18 +97,7 @@ def rig_of(
     command: str | None,
     silence: str,
 ) -> "Rig":
-    from wayside.protocols.addresses import keep_addresses
-    from wayside.scenarios.rig import Rig
-    from wayside.scenarios.watchdogs import blind_spot
-    from wayside.stations.reader import read_station
-
-    silence_ms = parse_milliseconds(silence, place="--silence")
-    rig = Rig(read_station(station), tuple(ports or ()), modbus, can, command, silence_ms, progress)
-    if unwatched := blind_spot(rig.station):
-        progress(f"warning: {unwatched}")
-    if rig.modbus_endpoint or can:
-        keep_addresses(rig.station, progress)
-    return rig
+    return RigOptions(ports, modbus, can, command, silence).rig(station)
 
 
 def open_record(

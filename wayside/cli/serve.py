@@ -8,25 +8,18 @@ from typer.core import TyperCommand
 
 from synth.errors import InputError
 from wayside.bench.events import Event
+from wayside.cli.keyboard import take_typed_orders
+from wayside.cli.rig_options import CanOption as CanOption
+from wayside.cli.rig_options import ModbusOption as ModbusOption
+from wayside.cli.rig_options import PortOption as PortOption
+from wayside.cli.rig_options import RigOptions, with_rig_options
+from wayside.cli.rig_options import StationArgument as StationArgument
 from wayside.cli.shared import progress
 from wayside.cli.stopping import stopping
 from wayside.languages import Language
 
 DEFAULT_MODBUS = "127.0.0.1:5020"
 DEFAULT_PANEL = "127.0.0.1:8020"
-
-StationArgument = Annotated[Path, typer.Argument(metavar="STATION", help="A station file.")]
-ModbusOption = Annotated[
-    str | None, typer.Option("--modbus", metavar="HOST:PORT", help="Serve Modbus TCP here.")
-]
-CanOption = Annotated[
-    str | None,
-    typer.Option("--can", metavar="INTERFACE:CHANNEL", help="Serve CAN, as on socketcan:can0."),
-]
-PortOption = Annotated[
-    list[str] | None,
-    typer.Option("--port", metavar="URL", help="Use the board here, not the twin; one per board."),
-]
 
 
 class Command(TyperCommand):
@@ -40,10 +33,9 @@ class Command(TyperCommand):
         return super().parse_args(ctx, words)
 
 
+@with_rig_options("ports", "modbus", "can", "lock_step", "reference", "cycle", "silence")
 def serve(
     station: StationArgument,
-    modbus: ModbusOption = None,
-    can: CanOption = None,
     panel: Annotated[
         str | None,
         typer.Option(
@@ -53,26 +45,34 @@ def serve(
     language: Annotated[
         Language, typer.Option("--lang", help="The language of the panel.")
     ] = Language.EN,
-    ports: PortOption = None,
     log: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Write the event log here, as it goes.")
     ] = None,
+    *,
+    options: RigOptions,
 ) -> None:
-    """Run a station in real time until Ctrl-C; by default, on Modbus at 127.0.0.1:5020."""
+    """Run a station in real time until Ctrl-C; by default, on Modbus at 127.0.0.1:5020.
+
+    Example: wayside serve examples/loop.toml --reference --panel
+    """
     from wayside.bench.log import recording
     from wayside.opening import open_bench
     from wayside.protocols.addresses import keep_addresses
     from wayside.protocols.serving import serving
+    from wayside.scenarios.rig import Rig
     from wayside.scenarios.watchdogs import Limits, Watchdogs
     from wayside.stations.reader import read_station
 
+    ports, modbus, can = options.ports, options.modbus, options.can
+    lock_step = options.chosen_lock_step()
     read = read_station(station)
     require_no_input(station, log, "--log", ".log")
-    if modbus is None and can is None and panel is None:
+    if modbus is None and can is None and panel is None and lock_step is None:
         modbus = DEFAULT_MODBUS
     if modbus is not None or can is not None:
         keep_addresses(read, progress)
     with ExitStack() as stack:
+        rig = stack.enter_context(Rig(read, lock_step=lock_step))
         bench = stack.enter_context(open_bench(read, ports, paced=True))
         bench.listeners.append(_tell_notices)
         watchdogs = Watchdogs(bench, Limits(), lambda x: _tell(x.time, f"{x.rule}: {x.text}"))
@@ -85,6 +85,12 @@ def serve(
             stack.enter_context(shown)
         if log:
             stack.enter_context(recording(bench, log))
+        if cycles := stack.enter_context(rig.cycling(bench)):
+            take_typed_orders(read, lambda order: service.submit(lambda: cycles.give(order)))
+            service.descriptions.append(
+                f"In lock step with {rig.under_test_name}. Type orders here: request ROUTE, "
+                "cancel ROUTE, release ROUTE, throw POINT plus|minus."
+            )
 
         # A flag, since KeyboardInterrupt could strike in the middle of a step or of a log line.
         stop = threading.Event()

@@ -4,6 +4,7 @@ from synth.support.units import format_time
 from wayside.bench.watch import describe
 from wayside.languages import Translator
 from wayside.scenarios import steps
+from wayside.scenarios.orders import order_words
 from wayside.scenarios.watchdogs import RULES
 
 
@@ -20,13 +21,19 @@ def step_words(step: steps.Step, _: Translator) -> str:
         words.append(_("within {time}", time=within))
     if not_before := time(getattr(step, "not_before", None)):
         words.append(_("not before {time}", time=not_before))
+    if isinstance(step, steps.Wait):
+        words = [f"{words[0]} {_('for {time}', time=time(step.duration))}"]
     if since := getattr(step, "since", None):
         words.append(_("counting from the step “{name}”", name=since))
+    if isinstance(step, steps.Wait):
+        return ", ".join(words)
     if duration := time(getattr(step, "duration", None)):
         words.append(_("for {time}", time=duration))
+    elif isinstance(step, steps.Never) and step.until:
+        words.append(_("until the step “{name}”", name=step.until))
     elif isinstance(step, steps.Never):
         words.append(_("to the end"))
-    return ", ".join(words) if not isinstance(step, steps.Wait) else " ".join(words)
+    return ", ".join(words)
 
 
 def _action(step: steps.Step, _: Translator) -> str:
@@ -39,6 +46,10 @@ def _action(step: steps.Step, _: Translator) -> str:
             return _("Release {names}", names=", ".join(step.names))
         case steps.Wait():
             return _("step|Wait")
+        case steps.Pulse():
+            return _("Turn on {names}", names=", ".join(step.names))
+        case steps.Operate():
+            return order_words(step.order, _)
         case steps.Fault():
             return _("Inject the fault {name}", name=step.control)
         case steps.SendTrain():

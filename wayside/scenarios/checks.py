@@ -35,7 +35,7 @@ class Checks:
         self.last_moment = bench.now
         self._changed: dict[tuple[str, str], int] = {}
         self._landing: dict[str, list[StepResult]] = {}  # by the fault that they turn on
-        self._nevers: list[tuple[StepResult, Watch]] = []
+        self._nevers: list[tuple[StepResult, Watch, ExitStack]] = []
         # What comes too early may be over again by the time that its step is reached.
         self._onsets: dict[int, Onsets] = {}
         for record in result.steps:
@@ -63,10 +63,27 @@ class Checks:
             raise Void(self.spoilt)
 
     def end_nevers(self) -> None:
-        for record, watch in self._nevers:
+        for record, watch, _ in self._nevers:
             record.end = self._bench.now
             if watch.met_at is not None:
                 self._broken(record, watch)
+
+    def begin(self, step: steps.Step) -> None:
+        """End each `never` that was to be watched until this step."""
+        for entry in tuple(self._nevers) if step.name else ():
+            record, _, listening = entry
+            if getattr(record.step, "until", None) == step.name:
+                record.end = self._bench.now
+                listening.close()
+                self._nevers.remove(entry)
+
+    def pause(self, record: StepResult, step: steps.Wait) -> int:
+        origin = self._bench.now if step.since is None else self._moment_of(step.since)
+        if step.since is not None and self.last_moment > origin + step.duration:
+            wanted = f"the steps before to be over within {format_time(step.duration)}"
+            raise fail(record, wanted, f"it only after {format_time(self.last_moment - origin)}")
+        self.wait(origin + step.duration)
+        return origin + step.duration
 
     def expect(self, record: StepResult, step: steps.Expect) -> int:
         bench, wanted = self._bench, describe(step.values)
@@ -118,8 +135,9 @@ class Checks:
     def never(self, record: StepResult, step: steps.Never) -> int:
         start = self._bench.now
         if step.duration is None:
-            watch = self._stack.enter_context(self._bench.watching(step.values))
-            self._nevers.append((record, watch))
+            listening = self._stack.enter_context(ExitStack())
+            watch = listening.enter_context(self._bench.watching(step.values))
+            self._nevers.append((record, watch, listening))
             return self.last_moment
         with self._bench.watching(step.values) as watch:
             self.wait(start + step.duration, lambda: watch.met_at is not None)
@@ -169,7 +187,7 @@ class Checks:
         is_over()
 
     def check_nevers(self) -> None:
-        for record, watch in self._nevers:
+        for record, watch, _ in self._nevers:
             if watch.met_at is not None:
                 raise self._broken(record, watch)
 

@@ -10,14 +10,17 @@ from synth.support.document import Node, read_document
 from synth.support.units import parse_milliseconds, parse_quantity
 from wayside.bench.names import Names
 from wayside.scenarios import steps
+from wayside.scenarios.orders import checked_order
 from wayside.scenarios.steps import CampaignPlan, Scenario, Step
 from wayside.scenarios.trains import Train, check_train
-from wayside.scenarios.watchdogs import RULES, Limits, check_rule
+from wayside.scenarios.watchdogs import RULES, Limits, active_rules, check_rule
 from wayside.stations.layout_file import parse_length
 from wayside.stations.names import normalised, unknown_name
 from wayside.stations.station import Station
 
 MAX_TIME_MS = 1000 * 3_600_000
+MAX_STEPS = 100_000
+PULSE_MS = 500
 _SPEEDS = {
     **dict.fromkeys(("km/h", "км/год", "км/ч"), steps.KILOMETRES_AN_HOUR),
     **dict.fromkeys(("m/s", "м/с"), steps.KILOMETRES_AN_HOUR * 18 / 5),
@@ -27,15 +30,17 @@ _ACTIONS = {
     "set": (),
     "force": (),
     "release": (),
-    "wait": (),
+    "wait": ("since",),
+    "pulse": ("for",),
+    "operator": (),
     "fault": ("after", "for"),
     "train": (),
     "expect": ("within", "not_before", "for", "since"),
-    "never": ("for",),
+    "never": ("for", "until"),
     "await_train": ("within", "at"),
     "watchdog": ("within",),
 }
-_KEYS = tuple(dict.fromkeys(("name", *_ACTIONS, *sum(_ACTIONS.values(), ()))))
+_KEYS = tuple(dict.fromkeys(("name", "repeat", *_ACTIONS, *sum(_ACTIONS.values(), ()))))
 
 
 def read_scenario(path: Path, station: Station, *, must_check: bool = True) -> Scenario:
@@ -43,42 +48,88 @@ def read_scenario(path: Path, station: Station, *, must_check: bool = True) -> S
     if "devices" in document:
         raise document.error("this is a station, not a scenario", "Name the station first.")
     document.only("format", "name", "step", "watchdogs", "campaign")
-    written = document.get("step", [])
-    if isinstance(written.value, dict):
-        raise written.error("a step's heading has single brackets", "Write [[step]].")
     reader = _StepReader(station)
-    read = tuple(map(reader.read, written.elements()))
+    reader.read_all(document.get("step", []))
+    read, tables = tuple(reader.steps), tuple(reader.tables)
+    limits = _limits(document.get("watchdogs", {}))
     if must_check and not any(isinstance(step, steps.CHECKS) for step in read):
-        cure = "Add a [[step]] with `expect`, `never`, `await_train` or `watchdog`."
-        raise document.error("the scenario checks nothing, so it could not fail", cure)
-    for step, table in zip(reversed(read), reversed(written.elements()), strict=True):
-        if _lets_time_pass(step):
-            break
-        if isinstance(step, steps.Never):
-            cure = 'Add `for = "10s"`, or a `wait` after the steps that it should watch.'
-            raise table.error("no time passes after this `never`, so it watches nothing", cure)
+        takes_time = any(_lets_time_pass(x) or isinstance(x, steps.SendTrain) for x in read)
+        if not (takes_time and active_rules(station, limits)):
+            cure = "Add a [[step]] with `expect`, `never`, `await_train` or `watchdog`."
+            if active_rules(station, limits):
+                cure += (
+                    " To rest on the watchdogs alone, give them time with a `wait` or a `train`."
+                )
+            raise document.error("the scenario checks nothing, so it could not fail", cure)
+    _check_nevers(read, tables)
     return Scenario(
         normalised(document.get("name", "").of_type(str)) or path.stem,
         read,
-        _limits(document.get("watchdogs", {})),
+        limits,
         reader.campaign(document.get("campaign", {})),
         document,
+        tables,
     )
 
 
+def _check_nevers(read: tuple[Step, ...], tables: tuple[Node, ...]) -> None:
+    """Each `never` that is watched beside the later steps must be given some time."""
+    following: dict[str, int] = {}  # the next step of each name
+    passes_at = len(read)  # the next step that lets time pass
+    for index, step in reversed(list(enumerate(read))):
+        if isinstance(step, steps.Never) and step.duration is None:
+            if step.until is not None:
+                _among("later step", tables[index].get("until"), following)
+            if passes_at >= following.get(step.until or "", len(read)):
+                cure = 'Add `for = "10s"`, or a `wait` after the steps that it should watch.'
+                cause = "no time passes after this `never`, so it watches nothing"
+                raise tables[index].error(cause, cure)
+        if step.name:
+            following[step.name] = index
+        if _lets_time_pass(step):
+            passes_at = index
+
+
 def _lets_time_pass(step: Step) -> bool:
-    if isinstance(step, steps.Fault):
-        return False  # later steps do not wait for it
-    return any(getattr(step, time, None) for time in ("duration", "within"))
+    return steps.longest_time([step]) > 0
 
 
 class _StepReader:
     def __init__(self, station: Station) -> None:
+        self.steps: list[Step] = []
+        self.tables: list[Node] = []  # where each step is written
         self._station = station
         self._names = Names(station.model)
         self._steps: dict[str, None] = {}
         self._trains: dict[str, None] = {}
         self._forced: set[str] = set()
+
+    def read_all(self, written: Node) -> None:
+        if isinstance(written.value, dict):
+            raise written.error("a step's heading has single brackets", "Write [[step]].")
+        for table in written.elements():
+            if "repeat" in table:
+                self._repeat(table.only("repeat", "step"))
+            else:
+                self.steps.append(self.read(table))
+                self.tables.append(table)
+
+    def _repeat(self, table: Node) -> None:
+        """A name in a repeated step means its latest round."""
+        count, first = table.get("repeat").of_type(int), len(self.steps)
+        if count < 1 or not table.get("step", []).value:
+            cure = "Give `repeat` a count from 1, and write its steps under [[step.step]]."
+            raise table.error("this `repeat` does nothing", cure)
+        names, trains = dict(self._steps), dict(self._trains)
+        self.read_all(table.get("step"))
+        if first + (len(self.steps) - first) * count > MAX_STEPS:
+            cause = f"this makes more steps than the limit of {MAX_STEPS:,}"
+            raise table.get("repeat").error(cause, "Repeat it fewer times.")
+        once, tables = self.steps[first:], self.tables[first:]
+        if count > 1:  # a second round may find that the first has released what it releases
+            self._steps, self._trains = names, trains
+            self.read_all(table.get("step"))
+        self.steps[first:], self.tables[first:] = once * count, tables * count
 
     def read(self, table: Node) -> Step:
         table.only(*_KEYS)
@@ -103,6 +154,9 @@ class _StepReader:
     def _action(self, action: str, table: Node, name: str) -> Step:
         node, check = table.get(action), self._names.check_value
         within, duration = _time(table, "within"), _time(table, "for", least=1)
+        since = (
+            _among("earlier step", table.get("since"), self._steps) if "since" in table else None
+        )
         match action:
             case "set":
                 return steps.Set(_values(node, self._names.check_source), name=name)
@@ -112,14 +166,23 @@ class _StepReader:
             case "release":
                 return steps.Release(self._released(node), name=name)
             case "wait":
-                return steps.Wait(node.parse(_milliseconds), name=name)
+                return steps.Wait(node.parse(_milliseconds), since, name=name)
+            case "pulse":
+                return steps.Pulse(self._pulsed(node), duration or PULSE_MS, name=name)
+            case "operator":
+                words = [_text(each) for each in node.elements()]
+                order = node.parse(lambda _: checked_order(words, self._station))
+                return steps.Operate(order, name=name)
             case "fault":
                 fault = _among("fault", node, self._station.model.faults)
                 return steps.Fault(fault, _time(table, "after"), duration, name=name)
             case "train":
                 return steps.SendTrain(self._train(node), name=name)
             case "never":
-                return steps.Never(_values(node, check), duration, name=name)
+                until = _text(table.get("until")) if "until" in table else None
+                if duration and until is not None:
+                    raise table.error("this `never` has both `for` and `until`", "Keep one.")
+                return steps.Never(_values(node, check), duration, until, name=name)
             case "await_train":
                 layout = self._station.layout
                 places = [*layout.ends, *layout.signals]
@@ -135,11 +198,16 @@ class _StepReader:
         if not_before is not None and (within is None or within < not_before):
             cure = "Give the latest time too, as a `within` that is no shorter."
             raise table.get("not_before").error("`not_before` leaves no time to pass in", cure)
-        since = None
-        if "since" in table:
-            since = _among("earlier step", table.get("since"), self._steps)
+        if since is not None:
             table.get("within")
         return steps.Expect(_values(node, check), within, not_before, duration, since, name=name)
+
+    def _pulsed(self, node: Node) -> tuple[str, ...]:
+        for each in (written := _one_or_more(node)):
+            each.parse(lambda name: self._names.check_source(normalised(str(name)), True))
+        if not written:
+            raise node.error("there is nothing to pulse", "Name a control or an input.")
+        return tuple(map(_text, written))
 
     def _released(self, node: Node) -> tuple[str, ...]:
         names = []

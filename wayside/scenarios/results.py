@@ -9,6 +9,7 @@ from datetime import datetime
 from typing import Literal
 
 from wayside.bench.events import Event
+from wayside.scenarios.orders import GivenOrder
 from wayside.scenarios.steps import Scenario, Step
 from wayside.scenarios.watchdogs import Finding
 from wayside.stations.station import Station
@@ -50,6 +51,7 @@ class Result:
     findings: list[Finding] = field(default_factory=list)  # those that no step expected
     expected_findings: list[Finding] = field(default_factory=list)
     void_because: str = ""
+    orders: list[GivenOrder] = field(default_factory=list)
 
     @property
     def failed_steps(self) -> list[StepResult]:

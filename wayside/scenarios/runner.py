@@ -1,7 +1,7 @@
 """Runs a scenario's steps on a bench, with the watchdogs on."""
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import ExitStack, closing
 from datetime import datetime
 
@@ -10,30 +10,36 @@ from wayside.bench.names import Values
 from wayside.bench.watch import describe
 from wayside.scenarios import steps
 from wayside.scenarios.checks import Checks, Unmet, fail
+from wayside.scenarios.orders import GivenOrder
 from wayside.scenarios.results import Result, StepResult
 from wayside.scenarios.steps import Scenario
-from wayside.scenarios.trains import Traffic
-from wayside.scenarios.under_test import SystemUnderTest, Void, is_unattended
+from wayside.scenarios.trains import Journey, Traffic
+from wayside.scenarios.unattended import require_interlocking
+from wayside.scenarios.under_test import Connection, Void
 from wayside.scenarios.watchdogs import Watchdogs, active_rules
+from wayside.scenarios.ways import Operator, Ways
 
 MAX_RESULT_EVENTS = 200_000
 _LAST_GAP_MS = 1000
+_LONGEST_JOURNEY_MS = 3_600_000
 
 
 def run_scenario(
     bench: Bench,
     scenario: Scenario,
     *,
-    under_test: SystemUnderTest | None = None,
+    under_test: Connection | None = None,
+    operator: Operator | None = None,
     linger: Callable[[Result], int] | None = None,
     max_events: int = MAX_RESULT_EVENTS,
 ) -> Result:
     """It stops at the first step that fails; a watchdog's finding fails it but lets it go on.
 
     `linger` gives a time up to which to go on watching, once the steps have ended either way.
+    Without an `operator`, only the buttons that the route table names can give orders.
     """
     with ExitStack() as stack:
-        run = _Run(bench, scenario, stack, max_events)
+        run = _Run(bench, scenario, operator or Operator(bench, Ways()), stack, max_events)
         result = run.result
         try:
             if under_test:
@@ -45,15 +51,12 @@ def run_scenario(
             run.finish()
             if under_test:
                 under_test.await_sign_of_life(bench)
-            if not result.failed_steps and is_unattended(
-                scenario, bench.station, run.checks.ever_on, has_client=under_test is not None
-            ):
-                raise Void(
-                    "no input of the station was ever on, so no interlocking was there to test",
-                    cure="It lit no lamp: check its addresses against `wayside map`."
-                    if under_test
-                    else "Start one with --under-test, or check that yours is connected.",
-                )
+            require_interlocking(
+                result,
+                run.checks.ever_on,
+                has_client=under_test is not None,
+                is_train_held=run.is_train_held,
+            )
             run.checks.require_sound_bench()
         except (Void, LinkLost) as error:
             result.void_because = str(error)
@@ -64,8 +67,15 @@ def run_scenario(
 
 
 class _Run:
-    def __init__(self, bench: Bench, scenario: Scenario, stack: ExitStack, max_events: int) -> None:
-        self._bench = bench
+    def __init__(
+        self,
+        bench: Bench,
+        scenario: Scenario,
+        operator: Operator,
+        stack: ExitStack,
+        max_events: int,
+    ) -> None:
+        self._bench, self._operator = bench, operator
         levels, states = bench.snapshot()
         self.result = Result(
             scenario,
@@ -82,15 +92,21 @@ class _Run:
         self.checks = Checks(bench, self.result, stack, max_events)
         self._faults_to_come: list[StepResult] = []
         self._injections: Counter[str] = Counter()  # of each fault, those that are in force
+        self._journeys: list[tuple[StepResult, Journey]] = []
         stack.callback(bench.cancel_calls, self)
         self._traffic = stack.enter_context(closing(Traffic(bench)))
         self._watchdogs = Watchdogs(bench, scenario.limits, self.result.findings.append)
         stack.callback(self._watchdogs.close)
 
+    @property
+    def is_train_held(self) -> bool:
+        return any(journey.status == "waiting" for _, journey in self._journeys)
+
     def take_steps(self) -> None:
         self.checks.last_moment = self._bench.now
         for record in self.result.steps:
             record.start = self._bench.now
+            self.checks.begin(record.step)
             try:
                 record.moment = self._take(record)
                 self.checks.check_nevers()
@@ -110,27 +126,33 @@ class _Run:
         has_failed = bool(self.result.failed_steps)
         for record in () if has_failed else self._faults_to_come:
             fail(record, "the fault to come during the scenario", "the scenario end before it")
+        if not any(isinstance(x.step, steps.CHECKS) for x in self.result.steps):
+            # The watchdogs are all that can fail this run, so they must see its trains through.
+            bench.wait_until(
+                bench.now + _LONGEST_JOURNEY_MS,
+                lambda: all(journey.status != "running" for _, journey in self._journeys),
+            )
         # A signal that is open over a fault is given its time to close, and a last flash its gap.
         limit = bench.now + self.result.scenario.limits.close_within + _LAST_GAP_MS
         bench.wait_until(limit, lambda: not self._watchdogs.is_timing_a_signal)
         self.checks.end_nevers()
-        for record in () if has_failed else self.result.steps:
-            if isinstance(record.step, steps.SendTrain):
-                journey = self._traffic.journeys[record.step.train.name]
-                if journey.status == "derailed":
-                    seen = f"{journey} at {self.checks.clock(journey.since)}"
-                    fail(record, f"train {journey.train.name} to stay on the rails", seen)
+        for record, journey in () if has_failed else self._journeys:
+            if journey.status == "derailed":
+                seen = f"{journey} at {self.checks.clock(journey.since)}"
+                fail(record, f"train {journey.train.name} to stay on the rails", seen)
 
     def _take(self, record: StepResult) -> int:
         """Carry out a step, and give its moment."""
         bench, start = self._bench, self._bench.now
         match step := record.step:
             case steps.Set():
-                bench.set(step.values)
-                for name in step.values:
-                    if not step.values[name]:
-                        del self._injections[name]
-                return self._land(record, step.values, start)
+                return self._set(record, step.values)
+            case steps.Pulse():
+                self.checks.wait(self._set(record, dict.fromkeys(step.names, True)) + step.duration)
+                return self._set(record, dict.fromkeys(step.names, False))
+            case steps.Operate():
+                self.result.orders.append(GivenOrder(start, step.order))
+                return self._operator.give(step.order, self.checks.wait)
             case steps.Force():
                 # A board takes one at a time: break before make, so no passing pair is on at once.
                 for name, value in sorted(step.values.items(), key=lambda x: x[1] is not False):
@@ -141,12 +163,11 @@ class _Run:
                     bench.release(name)
                 return max(self._land(record, {}, start), self.checks.released_at(step.names))
             case steps.Wait():
-                self.checks.wait(start + step.duration)
-                return start + step.duration
+                return self.checks.pause(record, step)
             case steps.Fault():
                 return self._inject(record, step)
             case steps.SendTrain():
-                self._traffic.send(step.train)
+                self._journeys.append((record, self._traffic.send(step.train)))
                 return self._land(record, {}, start)
             case steps.Expect():
                 return self.checks.expect(record, step)
@@ -160,10 +181,18 @@ class _Run:
                 return self.checks.expect_finding(record, step)
         raise TypeError(step)
 
+    def _set(self, record: StepResult, values: Mapping[str, bool]) -> int:
+        start = self._bench.now
+        self._bench.set(values)
+        for name in values:
+            if not values[name]:
+                del self._injections[name]
+        return self._land(record, values, start)
+
     def _land(self, record: StepResult, values: Values, start: int) -> int:
         self._bench.settle()
         self.checks.require_sound_bench()
-        masked = self._bench.forced() if isinstance(record.step, steps.Set) else ()
+        masked = self._bench.forced() if isinstance(record.step, steps.Set | steps.Pulse) else ()
         for name, value in values.items():
             seen = self._bench.peek(name, value)
             if seen != value and name not in masked and self.checks.since({name: value}) < start:

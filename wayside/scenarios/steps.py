@@ -1,12 +1,13 @@
 """A scenario and its steps. Times are in milliseconds."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import ClassVar
 
 from synth.support.document import Node
 from wayside.bench.names import Values
+from wayside.scenarios.orders import Order
 from wayside.scenarios.trains import Train
 from wayside.scenarios.watchdogs import Limits
 
@@ -39,6 +40,22 @@ class Release(Step):
 class Wait(Step):
     key = "wait"
     duration: int
+    since: str | None = None  # the step that it counts from, if not from now
+
+
+@dataclass(frozen=True)
+class Pulse(Step):
+    """Turns controls or inputs on, and after `duration` off again. Later steps wait for that."""
+
+    key = "pulse"
+    names: tuple[str, ...]
+    duration: int
+
+
+@dataclass(frozen=True)
+class Operate(Step):
+    key = "operator"
+    order: Order
 
 
 @dataclass(frozen=True)
@@ -69,11 +86,12 @@ class Expect(Step):
 
 @dataclass(frozen=True)
 class Never(Step):
-    """With no `duration` it is watched to the end, while the later steps run."""
+    """With no `duration` it is watched while the later steps run: to the end, or `until` one."""
 
     key = "never"
     values: Values
     duration: int | None = None
+    until: str | None = None  # the later step at whose start the watch ends
 
 
 @dataclass(frozen=True)
@@ -111,10 +129,25 @@ class Scenario:
     limits: Limits = field(default_factory=Limits)
     campaign: CampaignPlan = field(default_factory=CampaignPlan)
     document: Node | None = field(default=None, compare=False, repr=False)
+    # The table that each step was read from. Those of a `repeat` stand here several times.
+    tables: tuple[Node, ...] = field(default=(), compare=False, repr=False)
 
     @property
     def file(self) -> str:
         return self.document.file if self.document else ""
 
     def place_of(self, index: int) -> str:
-        return self.document.get("step").elements()[index].place if self.document else ""
+        return self.tables[index].place if self.document and index < len(self.tables) else ""
+
+
+def longest_time(steps: Iterable[Step]) -> int:
+    """For how long these steps can run if they all pass, leaving out the giving of orders."""
+    now, moments = 0, dict[str, int]()
+    for step in steps:
+        if not isinstance(step, Fault):  # later steps do not wait for it
+            origin = moments.get(getattr(step, "since", None) or "", now)
+            within, duration = (getattr(step, x, None) or 0 for x in ("within", "duration"))
+            now = max(now, origin + within + duration)
+        if step.name:
+            moments[step.name] = now
+    return now

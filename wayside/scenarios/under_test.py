@@ -1,29 +1,30 @@
-"""The system under test: starting it, and making sure that it is there throughout."""
+"""The system under test in real time: starting it, and making sure that it is there throughout."""
 
-import os
-import shlex
-import signal
-import subprocess
-import sys
-import tempfile
 import time
-from collections.abc import Callable, Iterator, Set
-from contextlib import contextmanager, suppress
-from typing import IO
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, closing, contextmanager
+from typing import Protocol
 
-from synth.errors import CheckFailed, InputError
+from synth.errors import CheckFailed
 from synth.support.units import format_time
 from wayside.bench.interface import Bench
-from wayside.scenarios import steps
-from wayside.stations.station import Station, split_signal
+from wayside.scenarios.child import Child, split_command
 
 START_SECONDS = 60
-_STOP_SECONDS = 2
-_TAIL_BYTES = 2000
 
 
 class Void(CheckFailed):
     """The run says nothing of the interlocking."""
+
+
+class Connection(Protocol):
+    """How a run knows that its interlocking is there. Each method raises `Void` if it is not."""
+
+    def await_start(self, bench: Bench) -> None: ...
+
+    def attended(self, bench: Bench) -> AbstractContextManager[None]: ...
+
+    def await_sign_of_life(self, bench: Bench) -> None: ...
 
 
 class SystemUnderTest:
@@ -31,28 +32,12 @@ class SystemUnderTest:
 
     def __init__(self, requests: Callable[[], int] | None, silence_ms: int) -> None:
         self._requests, self._silence_ms = requests, silence_ms
-        self._process: subprocess.Popen[bytes] | None = None
-        self._output: IO[bytes] | None = None
+        self._child: Child | None = None
 
     @contextmanager
     def started(self, words: list[str]) -> Iterator[None]:
-        with tempfile.TemporaryFile() as self._output:
-            try:
-                process = self._process = subprocess.Popen(
-                    words,
-                    stdin=subprocess.DEVNULL,
-                    stdout=self._output,
-                    stderr=subprocess.STDOUT,
-                    start_new_session=True,
-                )
-            except OSError as error:
-                cure = "Give a program and its arguments; no shell reads the command."
-                cause = f"cannot start '{words[0]}': {error.strerror}"
-                raise InputError(cause, place="--under-test", cure=cure) from None
-            try:
-                yield
-            finally:
-                _stop(process)
+        with closing(Child(words, "--under-test")) as self._child:
+            yield
 
     def await_start(self, bench: Bench) -> None:
         self._await_request(bench, 0, START_SECONDS * 1000, "has not spoken in")
@@ -91,69 +76,14 @@ class SystemUnderTest:
             bench.wait(1)
 
     def _require_running(self) -> None:
-        if self._process and (status := self._process.poll()) is not None:
+        if self._child and (status := self._child.process.poll()) is not None:
             raise self._void(f"has ended, with exit status {status}")
 
     def _void(self, what: str) -> Void:
-        tail = ""
-        if self._output:
-            self._output.seek(max(0, os.fstat(self._output.fileno()).st_size - _TAIL_BYTES))
-            tail = "\n  ".join(self._output.read().decode(errors="replace").splitlines()[-8:])
-        return Void(f"the system under test {what}", cure=tail and f"Its last words:\n  {tail}")
-
-
-def _stop(process: "subprocess.Popen[bytes]") -> None:
-    """With all that it started: an interlocking left by its script would join the next run."""
-    if sys.platform == "win32":
-        subprocess.run(["taskkill", "/F", "/T", "/PID", str(process.pid)], capture_output=True)
-    else:
-        deadline = time.monotonic() + _STOP_SECONDS
-        with suppress(ProcessLookupError, PermissionError):  # none is left
-            os.killpg(process.pid, signal.SIGTERM)
-            while time.monotonic() < deadline:
-                process.poll()
-                os.killpg(process.pid, 0)
-                time.sleep(0.01)
-            os.killpg(process.pid, signal.SIGKILL)
-    process.kill()
-    process.wait()
+        last_words = self._child.last_words() if self._child else ""
+        return Void(f"the system under test {what}", cure=last_words)
 
 
 def command_words(command: str, modbus: str) -> list[str]:
-    """A leading `python` is the interpreter that runs Wayside, which has pymodbus."""
-    try:
-        words = shlex.split(command.replace("\\", "\\\\") if os.name == "nt" else command)
-    except ValueError as error:
-        raise InputError(str(error).lower(), place="--under-test") from None
-    if not words:
-        raise InputError("the command is empty", place="--under-test")
-    if words[0] in ("python", "python3"):
-        words[0] = sys.executable
-    return [word.replace("{modbus}", modbus) for word in words]
-
-
-def is_unattended(
-    scenario: steps.Scenario, station: Station, ever_on: Set[str], *, has_client: bool
-) -> bool:
-    """Whether the scenario checks commands or aspects, though nothing ever gave a command.
-
-    A client that is there may rightly never throw a point, but it must light its signals.
-    """
-    inputs = set(station.model.inputs)
-    if inputs & ever_on:
-        return False
-
-    def is_vacuous(name: str) -> bool:
-        device, port = split_signal(name)
-        kind = station.devices[device].kind if device in station.devices else ""
-        is_light = port == "proceed" or port.startswith("shows_") or port.endswith("_lit")
-        is_aspect = kind == "signal" and (is_light or name in inputs)
-        is_command = name in inputs or (kind, port) == ("point", "motor")
-        return name not in ever_on and (is_aspect or (is_command and not has_client))
-
-    # One such name empties a `never`, but an `expect` still checks its other names.
-    return any(
-        (any if isinstance(step, steps.Never) else all)(map(is_vacuous, step.values))
-        for step in scenario.steps
-        if isinstance(step, steps.Expect | steps.Never)
-    )
+    """The words of `--under-test`, with the address filled in."""
+    return [word.replace("{modbus}", modbus) for word in split_command(command, "--under-test")]

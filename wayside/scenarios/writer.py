@@ -13,7 +13,7 @@ from wayside.scenarios.trains import Train
 
 
 def scenario_toml(name: str, steps: Iterable[Step]) -> str:
-    """`wayside run` wants at least one check among the steps."""
+    """The text of a scenario file with these steps."""
     lines = ["format = 1", f"name = {_toml(name)}"]
     for step in steps:
         table = ({"name": step.name} if step.name else {}) | _table(step)

@@ -192,3 +192,54 @@ def test_a_run_leaves_nothing_behind_on_the_bench():
     twin.events()
     twin.wait("1min")
     assert (twin.events(), twin.listeners) == ([], listeners)
+
+
+def test_a_repeat_takes_its_steps_in_every_round_and_a_pulse_ends():
+    rounds = """repeat = 3
+[[step.step]]
+pulse = ["A.occupied", "B.occupied"]
+for = "1s"
+name = "axle"
+[[step.step]]
+expect = { "A.free" = true }
+since = "axle"
+within = "WITHIN"
+"""
+    result = run(rounds.replace("WITHIN", "1s"))
+    changes = [x.time for x in result.events if x.name == "B.occupied"]
+    assert [off - on for on, off in zip(changes[::2], changes[1::2], strict=True)] == [1000] * 3
+    assert [x.delay for x in result.steps[1::2]] == [600] * 3
+    assert run(rounds.replace("WITHIN", "1ms")).failed_steps[0].place.endswith("test.toml:8")
+
+
+def test_a_never_ends_at_its_until_and_a_wait_counts_from_its_since():
+    never = 'never = { "1.minus" = true }; until = "end"'
+    start, end = f'{THROW}; name = "start"', 'wait = "5s"; name = "end"'
+    for time, verdict in (("2900ms", "passed"), ("3100ms", "failed")):
+        wait = f'wait = "{time}"; since = "start"'
+        assert run(never, start, 'wait = "2s"', wait, end).verdict == verdict
+    late = run(start, 'wait = "2s"', 'wait = "1s"; since = "start"', end)
+    assert late.failed_steps[0].seen == "it only after 2.001s"
+
+
+def test_a_run_may_rest_on_watchdogs_alone():
+    assert run(THROW, 'wait = "5s"').verdict == "passed"
+    assert run('set = { "1.to_minus" = true, "1.to_plus" = true }', 'wait = "5s"').findings
+    assert run('wait = "5s"').verdict == "void"
+
+
+@pytest.mark.parametrize(
+    "steps",
+    [
+        ['expect = { "E.shows_yellow" = true }; within = "2s"'],
+        ['operator = ["request", "E-T1"]', PLUS],
+        [
+            'train = { from = "west", length = "50m", speed = "72km/h" }',
+            'await_train = "1"; at = "east"; within = "1min"',
+        ],
+    ],
+)
+def test_a_run_that_waits_for_an_absent_interlocking_is_void_and_not_failed(steps):
+    result = run(*steps)
+    assert result.verdict == "void"
+    assert "--lock-step" in result.void_because

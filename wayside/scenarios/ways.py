@@ -1,0 +1,161 @@
+"""The four ways by which an order reaches the interlocking."""
+
+import threading
+import time
+from collections.abc import Callable
+from concurrent.futures import Future
+from dataclasses import dataclass
+from typing import Literal, Protocol
+
+from synth.support.units import format_time
+from wayside.bench.interface import Bench
+from wayside.scenarios.child import Child, split_command
+from wayside.scenarios.lock_step import Cycles
+from wayside.scenarios.orders import Order
+from wayside.scenarios.under_test import Void
+from wayside.stations.station import Station
+
+Way = Literal["buttons", "program", "person", "lines"]
+
+PRESS_MS = 500  # longer than the cycle of any interlocking that shows a change within 2 s needs
+PROGRAM_SECONDS = 60
+NO_WAY_CURE = "Give --lock-step, --reference, --operator or --ask, or name buttons in the table."
+_LOOK_MS = 10
+
+
+class Wait(Protocol):
+    def __call__(self, until: int, done: Callable[[], bool] = ...) -> None: ...
+
+
+@dataclass(frozen=True)
+class Ways:
+    """The ways that orders may take. Each order takes the first of these that can carry it."""
+
+    buttons: bool = True  # those that the route table names
+    program: str | None = None  # is run for each order, with the order's words as arguments
+    person: Callable[[Order], None] | None = None  # asks, and returns once it has been done
+    lines: bool = False  # those of lock step
+
+    def way_of(self, order: Order, station: Station) -> Way | None:
+        """The way that `order` takes, or None if there is none."""
+        if self.buttons and (_buttons(order, station) or self.switch(order, station)):
+            return "buttons"
+        return self._other_way
+
+    def switch(self, order: Order, station: Station) -> tuple[str, ...]:
+        """The controls of a route's request buttons if nothing else can cancel it. They are then
+        worked as a switch: held for as long as the route is wanted, and let go to cancel it."""
+        if self._other_way or order[0] not in ("request", "cancel"):
+            return ()
+        if _buttons(("cancel", order[1]), station):
+            return ()
+        return _buttons(("request", order[1]), station)
+
+    @property
+    def _other_way(self) -> Way | None:
+        if self.program is not None:
+            return "program"
+        return "person" if self.person else "lines" if self.lines else None
+
+
+def _buttons(order: Order, station: Station) -> tuple[str, ...]:
+    """The controls that press the buttons of this order, in turn."""
+    if order[0] not in ("request", "cancel"):
+        return ()
+    route = next(route for route in station.routes if route.name == order[1])
+    controls = []
+    for name in route.request if order[0] == "request" else route.cancel:
+        device = station.devices[name]
+        controls += [f"{name}.{x}" for x in device.controls if x not in device.faults][:1]
+    return tuple(controls)
+
+
+class Operator:
+    """Gives orders on a bench. Where the bench runs in real time, it runs on meanwhile."""
+
+    def __init__(
+        self, bench: Bench, ways: Ways, cycles: Cycles | None = None, *, is_real_time: bool = False
+    ) -> None:
+        self._bench, self._ways, self._cycles = bench, ways, cycles
+        self._is_real_time = is_real_time
+        self._press = max(PRESS_MS, 2 * cycles.cycle if cycles else 0)
+
+    def give(self, order: Order, wait: Wait) -> int:
+        """Give `order`, letting time pass by `wait`. Returns the moment at which it was given."""
+        ways = self._ways
+        match ways.way_of(order, self._bench.station):
+            case "lines" if self._cycles:
+                due = self._cycles.give(order)
+                wait(due + 1)
+                return due
+            case "buttons":
+                return self._work_buttons(order, wait)
+            case "program" if ways.program is not None:
+                self._run(split_command(ways.program, "--operator"), order, wait)
+            case "person" if ways.person:
+                self._ask(ways.person, order, wait)
+            case _:
+                cause = f"no interlocking is connected that could take the order {' '.join(order)}"
+                raise Void(cause, cure=NO_WAY_CURE)
+        return self._bench.now
+
+    def _work_buttons(self, order: Order, wait: Wait) -> int:
+        """Each is held until the last has been pressed, which suits a desk that wants them in
+        turn and one that wants them together."""
+        bench = self._bench
+        switch = self._ways.switch(order, bench.station)
+        controls = switch or _buttons(order, bench.station)
+
+        def work(names: tuple[str, ...], level: bool) -> int:
+            bench.set(dict.fromkeys(names, level))
+            bench.settle()
+            moment = bench.now - 1
+            wait(moment + self._press)
+            return moment
+
+        if switch and order[0] == "cancel":
+            return work(switch, False)
+        if any(map(bench.peek, controls)):
+            work(controls, False)
+        try:
+            moment = max(work((control,), True) for control in controls)
+        finally:
+            if not switch:
+                bench.set(dict.fromkeys(controls, False))
+        if not switch:
+            wait(bench.now + self._press)  # so that the next press is seen as a new one
+        return moment
+
+    def _run(self, words: list[str], order: Order, wait: Wait) -> None:
+        child = Child([*words, *order], "--operator")
+        process, deadline = child.process, time.monotonic() + PROGRAM_SECONDS
+        try:
+            self._meanwhile(lambda: process.poll() is not None or time.monotonic() > deadline, wait)
+            if (status := process.poll()) != 0:
+                what = f"has ended with exit status {status}"
+                if status is None:
+                    what = f"has not ended in {format_time(round(PROGRAM_SECONDS * 1000))}"
+                cause = f"the operator's program {what}, on the order {' '.join(order)}"
+                raise Void(cause, cure=child.last_words())
+        finally:
+            child.close(stop=process.poll() != 0)  # it may leave a workstation running
+
+    def _ask(self, person: Callable[[Order], None], order: Order, wait: Wait) -> None:
+        answer: Future[None] = Future()
+
+        def ask() -> None:
+            try:
+                answer.set_result(person(order))
+            except Exception as error:
+                answer.set_exception(error)
+
+        threading.Thread(target=ask, daemon=True).start()
+        self._meanwhile(answer.done, wait)
+        answer.result()
+
+    def _meanwhile(self, done: Callable[[], bool], wait: Wait) -> None:
+        while not done():
+            if self._is_real_time:
+                wait(self._bench.now + _LOOK_MS)
+            else:
+                time.sleep(_LOOK_MS / 1000)
