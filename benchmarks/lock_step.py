@@ -47,7 +47,7 @@ def main() -> None:
             stop = roles.aspects[0]
             stop_lamps += [f"{name}.{x.feed}" for x in roles.lamps if x.name in stop.steady]
     points, sections = (
-        cycle(name for name, device in station.devices.items() if device.kind == kind)
+        cycle([name for name, device in station.devices.items() if device.kind == kind])
         for kind in ("point", "track")
     )
     taken: list[steps.Step] = []

@@ -39,7 +39,7 @@ ModbusOption = Annotated[
     _option(
         "--modbus",
         "HOST:PORT|rtu:PORT",
-        "Serve Modbus TCP here, or Modbus RTU, as on rtu:COM3@19200.",
+        "Serve Modbus TCP here; or RTU, as in rtu:COM3@19200,8E1,unit=1.",
     ),
 ]
 CanOption = Annotated[
@@ -81,9 +81,15 @@ class RigOptions:
     ask: Annotated[
         bool, _option("--ask", None, "Ask the person at the terminal to give them.", "Orders")
     ] = False
-    no_buttons: Annotated[
-        bool, _option("--no-buttons", None, "Leave the route table's buttons alone.", "Orders")
-    ] = False
+    buttons: Annotated[
+        bool | None,
+        _option(
+            "--buttons/--no-buttons",
+            None,
+            "Press the route table's buttons. That is the default, except in lock step.",
+            "Orders",
+        ),
+    ] = None
 
     def chosen_lock_step(self) -> "LockStep | None":
         """What --lock-step or --reference asks for, if either is given."""
@@ -129,7 +135,7 @@ class RigOptions:
             self._silence_ms,
             progress,
             lock_step=self.chosen_lock_step(),
-            orders=Ways(not self.no_buttons, self.operator, person),
+            orders=Ways(self.buttons, self.operator, person),
         )
         if unwatched := blind_spot(rig.station):
             progress(f"warning: {unwatched}")

@@ -40,15 +40,13 @@ class LockStep:
     factory: Callable[[Station], Interlocking]
     name: str = "an interlocking in lock step"  # for records
     cycle: int = DEFAULT_CYCLE_MS
-    reads_buttons: bool = True  # False if it takes orders only on the lock-step lines
 
 
 def reference_lock_step(cycle: int = DEFAULT_CYCLE_MS) -> LockStep:
     """Wayside's own reference interlocking."""
-    from importlib import import_module
+    from wayside.reference.interlocking import ReferenceInterlocking
 
-    factory = import_module("wayside.reference.interlocking").ReferenceInterlocking
-    return LockStep(factory, "the reference interlocking", cycle, reads_buttons=False)
+    return LockStep(ReferenceInterlocking, "the reference interlocking", cycle)
 
 
 def quoted(text: str) -> str:

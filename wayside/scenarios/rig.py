@@ -65,10 +65,7 @@ class Rig:
     @property
     def ways(self) -> Ways:
         """The ways by which orders can reach the interlocking."""
-        if not self.lock_step:
-            return self.orders
-        buttons = self.orders.buttons and self.lock_step.reads_buttons
-        return replace(self.orders, buttons=buttons, lines=True)
+        return replace(self.orders, lines=self.lock_step is not None)
 
     @property
     def bench_name(self) -> str:

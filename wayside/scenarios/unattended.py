@@ -23,7 +23,10 @@ def require_interlocking(
     if result.failed_steps:
         step = result.failed_steps[0].step
         is_void = _awaits_command(step, station, ever_on)
-        is_void |= is_train_held and isinstance(step, steps.AwaitTrain)
+        if is_train_held and isinstance(step, steps.AwaitTrain):
+            # Unless a button has asked for its route, an interlocking would have held it too.
+            worked = {split_signal(x)[0] for x in ever_on & set(station.model.controls)}
+            is_void = any(not station.devices[name].kind for name in worked)
     else:
         checks = [step for step in result.scenario.steps if isinstance(step, steps.CHECKS)]
         is_void = any(_is_vacuous(step, station, ever_on, has_client) for step in checks)

@@ -17,7 +17,7 @@ from wayside.stations.station import Station
 
 Way = Literal["buttons", "program", "person", "lines"]
 
-PRESS_MS = 500  # longer than the cycle of any interlocking that shows a change within 2 s needs
+PRESS_MS = 500  # longer than a typical interlocking's cycle
 PROGRAM_SECONDS = 60
 NO_WAY_CURE = "Give --lock-step, --reference, --operator or --ask, or name buttons in the table."
 _LOOK_MS = 10
@@ -31,31 +31,34 @@ class Wait(Protocol):
 class Ways:
     """The ways that orders may take. Each order takes the first of these that can carry it."""
 
-    buttons: bool = True  # those that the route table names
+    buttons: bool | None = None  # those that the route table names; by default, not in lock step
     program: str | None = None  # is run for each order, with the order's words as arguments
     person: Callable[[Order], None] | None = None  # asks, and returns once it has been done
     lines: bool = False  # those of lock step
 
     def way_of(self, order: Order, station: Station) -> Way | None:
         """The way that `order` takes, or None if there is none."""
-        if self.buttons and (_buttons(order, station) or self.switch(order, station)):
-            return "buttons"
-        return self._other_way
+        return "buttons" if self.controls(order, station) else self._other_way
 
-    def switch(self, order: Order, station: Station) -> tuple[str, ...]:
-        """The controls of a route's request buttons if nothing else can cancel it. They are then
-        worked as a switch: held for as long as the route is wanted, and let go to cancel it."""
-        if self._other_way or order[0] not in ("request", "cancel"):
+    def controls(self, order: Order, station: Station) -> tuple[str, ...]:
+        """The controls of the buttons that give `order`, in turn; none if it takes another way."""
+        if not (not self.lines if self.buttons is None else self.buttons):
             return ()
-        if _buttons(("cancel", order[1]), station):
-            return ()
-        return _buttons(("request", order[1]), station)
+        if is_switched(order, station):
+            return _buttons(("request", order[1]), station)
+        return _buttons(order, station)
 
     @property
     def _other_way(self) -> Way | None:
         if self.program is not None:
             return "program"
         return "person" if self.person else "lines" if self.lines else None
+
+
+def is_switched(order: Order, station: Station) -> bool:
+    """A route with no cancel button has its request buttons worked as a switch: they are held for
+    as long as the route is wanted, and let go to cancel it."""
+    return order[0] in ("request", "cancel") and not _buttons(("cancel", order[1]), station)
 
 
 def _buttons(order: Order, station: Station) -> tuple[str, ...]:
@@ -103,8 +106,8 @@ class Operator:
         """Each is held until the last has been pressed, which suits a desk that wants them in
         turn and one that wants them together."""
         bench = self._bench
-        switch = self._ways.switch(order, bench.station)
-        controls = switch or _buttons(order, bench.station)
+        switch = is_switched(order, bench.station)
+        controls = self._ways.controls(order, bench.station)
 
         def work(names: tuple[str, ...], level: bool) -> int:
             bench.set(dict.fromkeys(names, level))
@@ -114,7 +117,7 @@ class Operator:
             return moment
 
         if switch and order[0] == "cancel":
-            return work(switch, False)
+            return work(controls, False)
         if any(map(bench.peek, controls)):
             work(controls, False)
         try:

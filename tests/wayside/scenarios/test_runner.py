@@ -208,13 +208,13 @@ within = "WITHIN"
     result = run(rounds.replace("WITHIN", "1s"))
     changes = [x.time for x in result.events if x.name == "B.occupied"]
     assert [off - on for on, off in zip(changes[::2], changes[1::2], strict=True)] == [1000] * 3
-    assert [x.delay for x in result.steps[1::2]] == [600] * 3
+    assert [x.verdict for x in result.steps] == ["passed"] * 6
     assert run(rounds.replace("WITHIN", "1ms")).failed_steps[0].place.endswith("test.toml:8")
 
 
 def test_a_never_ends_at_its_until_and_a_wait_counts_from_its_since():
     never = 'never = { "1.minus" = true }; until = "end"'
-    start, end = f'{THROW}; name = "start"', 'wait = "5s"; name = "end"'
+    start, end = 'set = { "1.to_minus" = true }; name = "start"', 'wait = "5s"; name = "end"'
     for time, verdict in (("2900ms", "passed"), ("3100ms", "failed")):
         wait = f'wait = "{time}"; since = "start"'
         assert run(never, start, 'wait = "2s"', wait, end).verdict == verdict
@@ -233,10 +233,6 @@ def test_a_run_may_rest_on_watchdogs_alone():
     [
         ['expect = { "E.shows_yellow" = true }; within = "2s"'],
         ['operator = ["request", "E-T1"]', PLUS],
-        [
-            'train = { from = "west", length = "50m", speed = "72km/h" }',
-            'await_train = "1"; at = "east"; within = "1min"',
-        ],
     ],
 )
 def test_a_run_that_waits_for_an_absent_interlocking_is_void_and_not_failed(steps):
