@@ -51,6 +51,10 @@ class Bench(ABC):
         self._written_at = -1
         self._awaits_reset = False
 
+    def adopt(self, station: Station) -> None:
+        """Before any time has passed, take the station with the models of an older board or log."""
+        self.station, self.names = station, Names(station.model)
+
     def __enter__(self) -> Self:
         return self
 

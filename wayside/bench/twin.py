@@ -23,16 +23,20 @@ class Twin(Bench):
 
     def __init__(self, station: Station, *, paced: bool = False) -> None:
         super().__init__(station)
-        self._engine = Engine(station.model)
-        self._nets = station.model.nets
-        self._names: dict[int, list[str]] = {}  # a wired net has a name at each end
-        for name, net in self._nets.items():
-            self._names.setdefault(net, []).append(name)
+        self.adopt(station)
         self._now = 0
         self._origin = time.monotonic() if paced else None
         self._writes: deque[tuple[int, Callable[[], None]]] = deque()
         self._forced: dict[tuple[str, int], str] = {}
         self._news: list[Event] = []
+
+    def adopt(self, station: Station) -> None:
+        super().adopt(station)
+        self._engine = Engine(station.model)
+        self._nets = station.model.nets
+        self._names: dict[int, list[str]] = {}  # a wired net has a name at each end
+        for name, net in self._nets.items():
+            self._names.setdefault(net, []).append(name)
 
     @property
     def now(self) -> int:
