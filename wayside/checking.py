@@ -25,9 +25,19 @@ def findings(subject: Model | Station) -> list[Finding]:
             alike.setdefault((model.name, model.parts, model.invariants), []).append(name)
     for names in alike.values():
         found += _broken_invariants(devices[names[0]], names)
-    found += station_warnings(subject) if isinstance(subject, Station) else []
+    if isinstance(subject, Station):
+        found += station_warnings(subject) + route_findings(subject)
     found += _bad_lines(subject if isinstance(subject, Model) else subject.model)
     return sorted(dict.fromkeys(found), key=lambda finding: not finding.is_error)
+
+
+def route_findings(station: Station) -> list[Finding]:
+    """Where the station's own route table differs from its layout. Nothing if it has no table."""
+    if not station.interlocking.route_table:
+        return []
+    from wayside.track.routing.comparison import compare
+
+    return compare(station.route_table, station.layout, station.devices)
 
 
 def _broken_invariants(model: Model, devices: list[str]) -> list[Finding]:

@@ -1,5 +1,6 @@
 """Reading state tables, as people really save them. What is ambiguous is refused, never guessed."""
 
+from collections.abc import Iterator
 from pathlib import Path
 
 from synth.automaton import Automaton
@@ -37,16 +38,22 @@ def _text_grid(text: str, prefix: str, name: str, file: str) -> Automaton:
     return read_grid(splittings(text, prefix), name, file, comments(text, prefix))
 
 
-def read_cells(path: Path) -> list[list[str]]:
-    """The rows of any spreadsheet, all of one length. Empty rows are kept, so row n is at n - 1."""
+def readings(path: Path) -> Iterator[list[list[Row]]]:
+    """The filled sheets of any spreadsheet. Text is one sheet, given again for each way in which
+    it can be cut into cells, likeliest first."""
     data, file = read_bytes(path), str(path)
     if is_workbook(data):
-        rows, *others = read_sheets(data, file) or [[]]
-        if others:
-            cure = "Hide or delete all sheets but the one to read."
-            raise InputError("several sheets are filled in", place=file, cure=cure)
+        yield read_sheets(data, file)
     else:
-        rows = next(splittings(decode(data, file), f"{file}:"))
+        yield from ([rows] for rows in splittings(decode(data, file), f"{file}:"))
+
+
+def read_cells(path: Path) -> list[list[str]]:
+    """The rows of any spreadsheet, all of one length. Empty rows are kept, so row n is at n - 1."""
+    rows, *others = next(readings(path)) or [[]]
+    if others:
+        cure = "Hide or delete all sheets but the one to read."
+        raise InputError("several sheets are filled in", place=str(path), cure=cure)
     for row in rows:
         if len(filled(row)) > 1:  # a title may well be a date
             for cell in row:

@@ -2,11 +2,13 @@
 
 import hashlib
 import json
+import pathlib
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from pathlib import Path
 from typing import Literal
+
+from wayside.track.path import Path
 
 Position = Literal["plus", "minus"]
 RouteKind = Literal["train", "shunt"]
@@ -48,6 +50,11 @@ class Route:
         return {**self.points, **self.flank, **self.overlap_points}
 
     @property
+    def all_sections(self) -> tuple[str, ...]:
+        """Route, overlap and fouling sections."""
+        return tuple(dict.fromkeys((*self.sections, *self.overlap, *self.fouling)))
+
+    @property
     def cells(self) -> dict[str, str]:
         """The row as text, by column."""
         return {
@@ -55,9 +62,9 @@ class Route:
             "signal": self.signal,
             "to": self.to,
             "kind": self.kind,
-            "points": ", ".join([*_signed(self.points), *(f"({x})" for x in _signed(self.flank))]),
+            "points": ", ".join([*signed(self.points), *(f"({x})" for x in signed(self.flank))]),
             "sections": ", ".join(self.sections),
-            "overlap": ", ".join([*self.overlap, *_signed(self.overlap_points)]),
+            "overlap": ", ".join([*self.overlap, *signed(self.overlap_points)]),
             "fouling": ", ".join(self.fouling),
             "approach": ", ".join(self.approach),
             "hostile": ", ".join(self.hostile),
@@ -83,9 +90,12 @@ class RouteTable:
     """All of a station's routes, and what the railway's own table says of them."""
 
     routes: tuple[Route, ...] = ()
-    path: Path | None = None  # the railway's own table; without one, all is derived
+    path: pathlib.Path | None = None  # the railway's own table; without one, all is derived
     stated: Mapping[str, frozenset[str]] = field(default_factory=dict)  # by route: its own COLUMNS
     places: Mapping[str, str] = field(default_factory=dict)  # by route: its row in that table
+    paths: Mapping[str, Path] = field(default_factory=dict)  # by route: its way on the layout
+    # By route: points that it runs over, which its row should list and completion had to add.
+    left_out: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
 
     def is_own(self, route: str, column: str = "route") -> bool:
         """Whether this cell is the railway's own, and was not derived from the layout."""
@@ -98,5 +108,6 @@ class RouteTable:
         return hashlib.sha256(json.dumps(rows).encode()).hexdigest()
 
 
-def _signed(points: Mapping[str, Position]) -> list[str]:
+def signed(points: Mapping[str, Position]) -> list[str]:
+    """Each point as a table writes it, such as `−2`."""
     return [SIGNS[position] + point for point, position in points.items()]
