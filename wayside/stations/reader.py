@@ -44,7 +44,8 @@ def station_of(document: Node, path: Path, settings: Mapping[str, str] = {}) -> 
     wires, written = read_wires(document.get("wires", {}), devices)
     station = Station(name.parse(_station_name), devices, wires, board=board, path=path)
     if "layout" in document:
-        station = replace(station, layout=read_layout(document.get("layout"), devices))
+        table = document.get("layout")
+        station = replace(station, layout=read_layout(table, devices), layout_table=table.value)
     if "interlocking" in document:
         interlocking = read_interlocking(document.get("interlocking"), path.parent)
         station = replace(station, interlocking=interlocking)
