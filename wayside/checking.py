@@ -5,6 +5,7 @@ from dataclasses import replace
 from boards.wiring.circuits import check_circuits
 from gateware.io.terminals import terminals
 from synth.analysis.invariants import check_invariants
+from synth.analysis.slips import model_warnings
 from synth.check import Finding, check_automaton
 from synth.errors import InputError
 from synth.model import Model
@@ -25,6 +26,7 @@ def findings(subject: Model | Station) -> list[Finding]:
             alike.setdefault((model.name, model.parts, model.invariants), []).append(name)
     for names in alike.values():
         found += _broken_invariants(devices[names[0]], names)
+        found += model_warnings(devices[names[0]])
     if isinstance(subject, Station):
         found += station_warnings(subject) + route_findings(subject)
     found += _bad_lines(subject if isinstance(subject, Model) else subject.model)
