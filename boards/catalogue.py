@@ -50,7 +50,7 @@ class Board:
     headers: tuple[Header, ...] = field(repr=False)  # in the order that they are handed out
     programmer: tuple[str, ...] = ("iceprog",)  # the command, less the bitstream's name
     clock_hz: int = 12_000_000
-    setup: str = ""  # jumpers without which the bitstream does not run
+    setup: str = ""  # steps without which the bitstream does not run
     numbering: str = ""  # where the pins' numbers could be misread
     aliases: tuple[str, ...] = ()
 
@@ -160,6 +160,8 @@ _BOARDS = (
         headers=(Header("GPIO", ("gpio", 0), "a solder pad under the board", caveat_from=25),),
         programmer=("tinyprog", "-p"),
         clock_hz=16_000_000,
+        setup="After a power-up from a computer's USB, the board stays in its bootloader. "
+        "Run `tinyprog -b` to start it, or power it from a charger.",
         aliases=("tinyfpga",),
     ),
     Board(
@@ -173,7 +175,8 @@ _BOARDS = (
             Header("RIGHT", ("j", 1), marked_with_fpga_pins=True),
         ),
         setup="Bridge the solder jumper marked OSC (R16): it brings the 12 MHz clock to pin 20.",
-        numbering="A pin is named by the FPGA pin printed beside it, not by its place in the row.",
+        numbering="A pin is named by the FPGA pin printed beside it, not by its place in the row. "
+        "On version 3.0 the labels GND and 12M are swapped: find the ground with a meter.",
         aliases=("upduino3",),
     ),
 )

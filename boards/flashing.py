@@ -1,4 +1,4 @@
-"""Write a built bitstream to a board, with that board's own programmer."""
+"""Write a built bitstream to a board, with that board's own programmer, and verify it."""
 
 import json
 import shutil
@@ -7,6 +7,7 @@ import sys
 import sysconfig
 from dataclasses import dataclass
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 from boards.catalogue import Board, get_board
@@ -23,11 +24,15 @@ _HOW_TO_GET = {
     "Or do without: copy the .bin file to the board's iCELink disk.",
     "tinyprog": f"Install it: {sys.executable} -m pip install tinyprog",
 }
+# What a programmer prints once it has read the flash back and found it right. icesprog never looks.
+_VERIFIED = {"iceprog": b"VERIFY OK", "tinyprog": b"Success!"}
+_OTHER_NAMES = {"icesprog": ("icesprog.win.exe",)}
 _IF_IT_FAILS = {
     "iceprog": "Check the USB cable, and connect one board only. On Linux your user needs access "
     "to USB vendor 0403; on Windows, give interface 0 the libusbK driver with Zadig.",
     "icesprog": "Check that the cable is in the board's iCELink socket, and connect one board "
-    "only. Or copy the .bin file to the iCELink disk.",
+    "only. On Apple silicon the maker's script runs no programmer. You can also copy the .bin "
+    "file to the iCELink disk.",
     "tinyprog": "Press the board's reset button, so that its bootloader runs, and try again.",
 }
 
@@ -36,9 +41,10 @@ _IF_IT_FAILS = {
 class Bitstream:
     board: Board
     path: Path
+    devices: tuple[str, ...] | None = None  # of a station's board
 
 
-def checked_bitstream(folder: Path) -> Bitstream:
+def checked_bitstream(folder: Path, *, check_sources: bool = True) -> Bitstream:
     """The bitstream of a build, if it is the one that was proved and its sources are unchanged."""
     record = _read_record(folder)
     board = get_board(record["board"], place=str(folder / RECORD))
@@ -50,26 +56,62 @@ def checked_bitstream(folder: Path) -> Bitstream:
         raise CheckFailed(cause, place=str(path), cure=_REBUILD)
     for name, digest in record.get("sources", {}).items():
         source = folder / name  # may be absent: a build can be carried to another computer
-        if source.is_file() and file_digest(source) != digest:
+        if check_sources and source.is_file() and file_digest(source) != digest:
             cause = f"the bitstream is stale: {source.resolve()} has changed since the build"
             raise CheckFailed(cause, place=str(path), cure=_REBUILD)
-    return Bitstream(board, path)
+    devices = record.get("devices")
+    return Bitstream(board, path, tuple(map(str, devices)) if isinstance(devices, list) else None)
 
 
 def program(bitstream: Bitstream) -> None:
-    """Run the programmer, which prints its own progress."""
+    """Write the flash. This returns only if it was read back and found right: a programmer's exit
+    status of 0 does not say so."""
     name, *options = bitstream.board.programmer
-    # pip puts tinyprog beside Wayside, and that folder need not be on PATH.
-    found = shutil.which(name) or shutil.which(name, path=sysconfig.get_path("scripts"))
-    if not found:
-        cause = f"{name}, the programmer of the {bitstream.board.title}, is not installed"
-        raise CheckFailed(cause, cure=_HOW_TO_GET[name])
+    found = _find_programmer(bitstream.board)
+    said = _run(name, [found, *options, str(bitstream.path.resolve())])
+    if name in _VERIFIED:
+        if _VERIFIED[name] not in said:
+            cause = f"{name} did not say that it verified the flash, so the board is not flashed"
+            raise CheckFailed(cause, cure=_IF_IT_FAILS[name])
+        return
+    written = read_bytes(bitstream.path)
+    with TemporaryDirectory(prefix="wayside-") as scratch:
+        copy = Path(scratch) / "flash.bin"
+        _run(name, [found, "-r", "-l", str(len(written)), str(copy)])
+        if not copy.is_file():
+            cause = f"{name} read nothing back from the flash, so the board is not flashed"
+            raise CheckFailed(cause, cure=_IF_IT_FAILS[name])
+        if read_bytes(copy) != written:
+            raise CheckFailed("the flash differs from the bitstream", cure=_IF_IT_FAILS[name])
+
+
+def _find_programmer(board: Board) -> str:
+    name = board.programmer[0]
+    for each in (name, *_OTHER_NAMES.get(name, ())):
+        # pip puts tinyprog beside Wayside, and that folder need not be on PATH.
+        if found := shutil.which(each) or shutil.which(each, path=sysconfig.get_path("scripts")):
+            return found
+    cause = f"{name}, the programmer of the {board.title}, is not installed"
+    raise CheckFailed(cause, cure=_HOW_TO_GET[name])
+
+
+def _run(name: str, command: list[str]) -> bytes:
+    """All that the programmer prints, which the user sees as it comes."""
+    said = bytearray()
     try:
-        status = subprocess.run([found, *options, bitstream.path.resolve()]).returncode
+        with subprocess.Popen(
+            command, bufsize=0, stdout=subprocess.PIPE, stderr=subprocess.STDOUT
+        ) as process:
+            assert process.stdout
+            while piece := process.stdout.read(4096):
+                said += piece
+                print(piece.decode(errors="replace"), end="", file=sys.stderr, flush=True)
     except OSError as error:
-        raise CheckFailed(f"cannot run {found}: {error.strerror}", cure=_HOW_TO_GET[name]) from None
-    if status:
+        cause = f"cannot run {command[0]}: {error.strerror}"
+        raise CheckFailed(cause, cure=_HOW_TO_GET[name]) from None
+    if status := process.returncode:
         raise CheckFailed(f"{name} failed with status {status}", cure=_IF_IT_FAILS[name])
+    return bytes(said)
 
 
 def _read_record(folder: Path) -> dict[str, Any]:

@@ -14,7 +14,7 @@ PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), *ROOT.glob("exampl
 @pytest.mark.skipif(os.name == "nt", reason="the stand-in programmer is a shell script")
 def test_the_tutorial(tmp_path, monkeypatch):
     programmer = tmp_path / "iceprog"
-    programmer.write_text('#!/bin/sh\nbasename "$1" >> flashed\n')
+    programmer.write_text('#!/bin/sh\nbasename "$1" >> flashed\necho VERIFY OK\n')
     programmer.chmod(0o755)
     monkeypatch.setenv("PATH", str(tmp_path), prepend=os.pathsep)
     page = (ROOT / "docs/tutorial.md").read_text(encoding="utf-8")

@@ -1,13 +1,17 @@
-"""Finished builds, kept by a key of everything that went into them."""
+"""Builds and their costly stages, kept by a key of everything that went into them."""
 
 import hashlib
 import os
+import pickle
 import zipfile
 from collections.abc import Callable, Mapping
 from contextlib import suppress
+from dataclasses import is_dataclass
+from enum import Enum
 from functools import cache
 from io import BytesIO
 from pathlib import Path
+from typing import Any, TypeVar
 
 import platformdirs
 
@@ -15,7 +19,10 @@ from boards.flow.toolchain import Progress, tool_versions
 from synth.errors import InputError
 from synth.support.files import write_atomically
 
-MAX_ENTRIES = 200
+MAX_ENTRIES = 200  # on each shelf
+BUILDS = "builds"
+
+T = TypeVar("T")
 
 
 def cache_folder() -> Path:
@@ -35,36 +42,67 @@ def source_digest() -> str:
 
 
 def cached(
-    ingredients: object, build: Callable[[], dict[str, bytes]], progress: Progress
+    ingredients: object,
+    build: Callable[[], dict[str, bytes]],
+    progress: Progress,
+    *,
+    shelf: str = BUILDS,
+    if_found: str = "Nothing has changed: taking the proved build from the cache",
 ) -> dict[str, bytes]:
     """The files that `build` makes. The repr of `ingredients` must tell all that it takes."""
-    text = repr((source_digest(), tool_versions(), ingredients))
-    key = hashlib.sha256(text.encode(errors="backslashreplace")).hexdigest()
-    if files := fetch(key):
-        progress("Nothing has changed: taking the proved build from the cache")
+    key = _key(ingredients)
+    if files := fetch(key, shelf):
+        progress(if_found)
         return files
     files = build()
-    store(key, files)
+    store(key, files, shelf)
     return files
 
 
-def _entry(key: str) -> Path:
-    return cache_folder() / "builds" / f"{key}.zip"
+def remembered(shelf: str, ingredients: object, work_out: Callable[[], T]) -> T:
+    """The same for a value made of plain containers and of `synth`'s data types."""
+    key = _key(ingredients)
+    if files := fetch(key, shelf):
+        with suppress(pickle.UnpicklingError):
+            return _DataUnpickler(BytesIO(files["value"])).load()
+    value = work_out()
+    store(key, {"value": pickle.dumps(value)}, shelf)
+    return value
 
 
-def fetch(key: str) -> dict[str, bytes] | None:
+class _DataUnpickler(pickle.Unpickler):
+    """Makes data and calls no function, since a cache folder may be shared."""
+
+    def find_class(self, module: str, name: str) -> Any:
+        if module.startswith("synth.") and "." not in name:
+            found = super().find_class(module, name)
+            if isinstance(found, type) and (is_dataclass(found) or issubclass(found, Enum | tuple)):
+                return found
+        raise pickle.UnpicklingError(f"{module}.{name} is not data")
+
+
+def _key(ingredients: object) -> str:
+    text = repr((source_digest(), tool_versions(), ingredients))
+    return hashlib.sha256(text.encode(errors="backslashreplace")).hexdigest()
+
+
+def _entry(key: str, shelf: str) -> Path:
+    return cache_folder() / shelf / f"{key}.zip"
+
+
+def fetch(key: str, shelf: str = BUILDS) -> dict[str, bytes] | None:
     """The files stored under `key`, or None if they are absent or damaged."""
     try:
-        with zipfile.ZipFile(_entry(key)) as archive:
+        with zipfile.ZipFile(_entry(key, shelf)) as archive:
             files = {name: archive.read(name) for name in archive.namelist()}
             is_whole = archive.comment == _seal(key, files)
-        os.utime(_entry(key))
+        os.utime(_entry(key, shelf))
     except Exception:  # a damaged archive raises many kinds, and each means a rebuild
         return None
     return files if is_whole else None
 
 
-def store(key: str, files: Mapping[str, bytes]) -> None:
+def store(key: str, files: Mapping[str, bytes], shelf: str = BUILDS) -> None:
     """Keep `files`, dropping the entries unused for longest. A build needs no cache to succeed."""
     packed = BytesIO()
     with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
@@ -72,8 +110,8 @@ def store(key: str, files: Mapping[str, bytes]) -> None:
         for name, content in files.items():
             archive.writestr(name, content)
     with suppress(InputError, OSError):
-        write_atomically(_entry(key), packed.getvalue())
-        entries = sorted(_entry(key).parent.glob("*.zip"), key=os.path.getmtime)
+        write_atomically(_entry(key, shelf), packed.getvalue())
+        entries = sorted(_entry(key, shelf).parent.glob("*.zip"), key=os.path.getmtime)
         for entry in entries[:-MAX_ENTRIES]:
             entry.unlink()
 

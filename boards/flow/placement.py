@@ -1,4 +1,4 @@
-"""nextpnr and icepack: from mapped cells to a bitstream that fits and meets timing."""
+"""nextpnr: from mapped cells to a routed design that fits and meets timing."""
 
 import json
 import re
@@ -12,11 +12,12 @@ from boards.flow.toolchain import ToolFailed, run_tool, write_for_tool
 from synth.errors import CheckFailed
 
 _USED = r"ICESTORM_{}: +(\d+)/"
+_NET_NAMES = re.compile(r"(?m)^\.sym .*\n")  # most of the file, and no part of a bitstream
 
 
 @dataclass(frozen=True)
 class Placed:
-    bitstream: bytes
+    layout: str  # in IceStorm's text format, for `boards.flow.packing`
     logic_cells: int
     block_rams: int
     fmax_mhz: float | None  # None if no path runs from one flip-flop to another
@@ -58,10 +59,9 @@ def place(board: Board, platform: Any, constraints: str, folder: Path) -> Placed
     report = json.loads((folder / "report.json").read_bytes())
     fmax = min((clock["achieved"] for clock in report["fmax"].values()), default=None)
     check_timing(board, fmax)
-    run_tool("icepack", [f"{TOP}.asc", f"{TOP}.bin"], folder)
     used = report["utilization"]
     return Placed(
-        (folder / f"{TOP}.bin").read_bytes(),
+        _NET_NAMES.sub("", (folder / f"{TOP}.asc").read_text(encoding="utf-8")),
         used["ICESTORM_LC"]["used"],
         used["ICESTORM_RAM"]["used"],
         fmax and round(fmax, 2),

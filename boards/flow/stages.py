@@ -1,15 +1,20 @@
 """From a top level to a proved bitstream and the record of its build."""
 
+import json
 from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict, replace
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
 from amaranth import Elaboratable
 
+from boards.catalogue import Board
+from boards.flow.cache import cached
 from boards.flow.mapping import TOP, map_design
+from boards.flow.packing import pack
 from boards.flow.placement import place
 from boards.flow.products import Files, file_stem, with_record
 from boards.flow.synthesis import synthesise_model
@@ -21,7 +26,8 @@ from boards.wiring.parts import warnings
 from gateware.io.adapters import front_ends
 from gateware.io.terminals import Terminal
 from gateware.support.provable import provables_on
-from gateware.verilog import verilog_file
+from gateware.support.rom import roms_on
+from gateware.verilog import VerilogFile, verilog_file
 from synth.analysis.invariants import check_invariants
 from synth.automaton import Automaton
 from synth.errors import CheckFailed
@@ -35,6 +41,7 @@ NOT_PROVED = (
     "placement, routing and packing",
     "anything about a real board",
 )
+_LAYOUT, _FINDINGS = "layout.asc", "findings.json"
 
 
 def synthesise_with_adapters(
@@ -73,27 +80,59 @@ def implement(
     board, (platform, design) = allocation.board, top
     lists = wiring_files(terminals, allocation)
     exported = verilog_file(model, logics)
-    plan = platform.prepare(design, TOP, debug_verilog=False)
-    components = provables_on(platform)
-    prepare_tools(progress=progress)
-    with TemporaryDirectory(prefix="wayside-") as scratch, ThreadPoolExecutor() as pool:
-        folder = Path(scratch)
-        progress("Mapping to iCE40 cells (Yosys)")
-        map_design(plan.files[f"{TOP}.il"], components, folder)
-        progress("Proving (Yosys SAT), placing and routing (nextpnr)")
-        placing = pool.submit(place, board, platform, plan.files[f"{TOP}.pcf"], folder)
-        proved = prove(components, exported, folder)
-        placed = placing.result()
+    plan = platform.prepare(design, TOP, debug_verilog=False, emit_src=False)
+    rtlil, constraints = plan.files[f"{TOP}.il"], plan.files[f"{TOP}.pcf"]
+    route = partial(_route_and_prove, board, platform, rtlil, constraints, exported, progress)
+    blocks = {label: words for rom in roms_on(platform) for label, words in rom.blocks().items()}
+    if blocks:
+        # The key is all that the tools and the proofs read. The ROMs' words are not in it, so
+        # what was proved and timed holds whatever they are.
+        proved_texts = [x.rtlil() for x in provables_on(platform)]
+        proved_texts += [module.text for _, module in exported.modules]
+        given = (board, rtlil, constraints, proved_texts, logics)
+        news = "The gates are those of an earlier proved build: repacking the block RAM alone"
+        routed = cached(given, route, progress, shelf="routed", if_found=news)
+    else:
+        routed = route()
+    bitstream = pack(routed[_LAYOUT].decode(), blocks)
 
     stem = file_stem(model.name)
     texts = {f"{stem}.v": exported.text, **lists}
-    files = {f"{stem}.bin": placed.bitstream} | {name: x.encode() for name, x in texts.items()}
+    files = {f"{stem}.bin": bitstream} | {name: x.encode() for name, x in texts.items()}
     record = {
         "name": model.name,
         "board": board.name,
         "bitstream": f"{stem}.bin",
         "options": asdict(options),
         **facts,
+        **json.loads(routed[_FINDINGS]),
+        "not_proved": NOT_PROVED,
+        "warnings": [*warnings(terminals, allocation), *filter(None, [board.setup])],
+        "tools": tool_versions(),
+    }
+    return with_record(files, record)
+
+
+def _route_and_prove(
+    board: Board,
+    platform: Any,
+    rtlil: str,
+    constraints: str,
+    exported: VerilogFile,
+    progress: Progress,
+) -> Files:
+    """The routed design, and what the build's record says of it."""
+    components = provables_on(platform)
+    prepare_tools(progress=progress)
+    with TemporaryDirectory(prefix="wayside-") as scratch, ThreadPoolExecutor() as pool:
+        folder = Path(scratch)
+        progress("Mapping to iCE40 cells (Yosys): a device takes seconds, a station about a minute")
+        map_design(rtlil, components, folder)
+        progress("Proving (Yosys SAT), placing and routing (nextpnr)")
+        placing = pool.submit(place, board, platform, constraints, folder)
+        proved = prove(components, exported, folder)
+        placed = placing.result()
+    findings = {
         "cells": {
             "logic_cells": {"used": placed.logic_cells, "available": board.logic_cells},
             "block_rams": {"used": placed.block_rams, "available": board.block_rams},
@@ -101,8 +140,5 @@ def implement(
         "clock_mhz": board.clock_hz / 1e6,
         "fmax_mhz": placed.fmax_mhz,
         "proved": [{"subject": subject, "claims": claims} for subject, claims in proved.items()],
-        "not_proved": NOT_PROVED,
-        "warnings": [*warnings(terminals, allocation), *filter(None, [board.setup])],
-        "tools": tool_versions(),
     }
-    return with_record(files, record)
+    return {_LAYOUT: placed.layout.encode(), _FINDINGS: json.dumps(findings).encode()}

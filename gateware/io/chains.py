@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from enum import IntEnum
 from fractions import Fraction
 from math import ceil
 
@@ -14,7 +15,39 @@ MAX_CHAIN_HZ = 3_000_000
 
 # Odd, so that a chain with chips to spare does not return an earlier scan's marker in step.
 MARKER_BITS = 7
+MARKER = 0b1110010  # a Barker code: unlike any shift of itself
 LATCH_SLOTS = 2  # one with `chain_latch` low, and one for the chips to recover
+
+FINDING_BITS = 11
+
+
+class Ending(IntEnum):
+    """What follows the chips that are heard."""
+
+    MARKER = 1  # so the chain is whole, and has this many chips
+    LOW = 2
+    HIGH = 3
+
+
+@dataclass(frozen=True)
+class ChainFinding:
+    """What a board sees of chains that are at fault.
+
+    `ending` and `chips` are of the input chain if that fails, and otherwise of the output chain.
+    If neither fails, both return their markers, and it is the latch wire that is broken.
+    """
+
+    input_fails: bool
+    output_fails: bool
+    ending: Ending
+    chips: int
+
+    @classmethod
+    def unpacked(cls, bits: int) -> "ChainFinding | None":
+        """None if the board has found nothing steady, or was built before boards could look."""
+        if not (ending := bits >> 2 & 3):
+            return None
+        return cls(bool(bits & 1), bool(bits & 2), Ending(ending), bits >> 4)
 
 
 @dataclass(frozen=True)

@@ -22,9 +22,17 @@ from amaranth.lib import wiring
 from amaranth.lib.cdc import FFSynchronizer
 from amaranth.lib.wiring import In, Out
 
-from gateware.io.chains import CHIP_BITS, LATCH_SLOTS, MARKER_BITS, Chains, slot_cycles
+from gateware.io.chain_probe import ChainProbe
+from gateware.io.chains import (
+    CHIP_BITS,
+    FINDING_BITS,
+    LATCH_SLOTS,
+    MARKER,
+    MARKER_BITS,
+    Chains,
+    slot_cycles,
+)
 
-_MARKER = 0b1110010  # a Barker code: unlike any shift of itself
 _BIT_INDEX = 3  # the bits of a slot's number that count within a chip
 SCANS_TO_START = 4  # two to probe the latch wire, one to end that, and one to read the inputs
 SCANS_TO_RECOVER = 15  # too many for noise on a loose wire to pass by chance
@@ -48,7 +56,8 @@ class Expander(wiring.Component):
 
     `sound` says that the latest scans returned their markers; without it, `inputs` fall to zero
     and the 595s are off. They are also off until a whole scan has been sent with `valid` high.
-    `fault` is high from a failed check until the chains are sound again.
+    `fault` is high from a failed check until the chains are sound again. Meanwhile `finding` says
+    where the fault is: see `ChainProbe`.
 
     A change takes up to two scans either way, and bits that change together may arrive one scan
     apart. When a chain breaks, `inputs` may be wrong for two scans. A latch wire that breaks while
@@ -67,6 +76,7 @@ class Expander(wiring.Component):
                 "valid": In(1, init=1),
                 "sound": Out(1),
                 "fault": Out(1),
+                "finding": Out(FINDING_BITS),
             }
         )
 
@@ -124,14 +134,24 @@ class Expander(wiring.Component):
         m.submodules.in_data = FFSynchronizer(self.pins.in_data, in_data)
         m.submodules.out_return = FFSynchronizer(self.pins.out_return, out_return)
         m.d.sync += heard.eq(slot)
+        m.submodules.probe = probe = ChainProbe()
+        m.d.comb += [
+            probe.sampled.eq(sampled & (heard < self.chains.longest + MARKER_BITS)),
+            probe.scan_ends.eq(scan_ends),
+            probe.flipped.eq(flipped),
+            probe.wires.eq(Cat(in_data, out_return)),
+            self.finding.eq(Mux(self.fault, probe.finding, 0)),
+        ]
         failed, loaded = Signal(), Signal()
         input_chips, output_chips = self.chains.input_chips, self.chains.output_chips
         with m.If(sampled):
             self._store(m, in_data, heard, trusted=owed <= 1)
-            for wire, chips in ((in_data, input_chips), (out_return, output_chips)):
+            for at, (wire, chips) in enumerate(
+                ((in_data, input_chips), (out_return, output_chips))
+            ):
                 if chips:
                     with m.If(self._in_marker(heard, chips) & (wire != _marker(heard) ^ flipped)):
-                        m.d.comb += failed.eq(1)
+                        m.d.comb += [failed.eq(1), probe.failed[at].eq(1)]
             if input_chips:  # the probe of the scan before was `~flipped`
                 with m.If(self._in_marker(heard, input_chips - 1) & (in_data == flipped)):
                     m.d.sync += loaded.eq(1)
@@ -168,4 +188,4 @@ class Expander(wiring.Component):
 
 
 def _marker(slot: Value) -> Value:
-    return C(_MARKER, CHIP_BITS).bit_select(slot[:_BIT_INDEX], 1)
+    return C(MARKER, CHIP_BITS).bit_select(slot[:_BIT_INDEX], 1)

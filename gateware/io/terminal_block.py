@@ -8,7 +8,7 @@ from amaranth.lib import wiring
 from amaranth.lib.cdc import FFSynchronizer
 from amaranth.lib.wiring import In, Out
 
-from gateware.io.chains import CHIP_BITS, Chains
+from gateware.io.chains import CHIP_BITS, FINDING_BITS, Chains
 from gateware.io.drivers import Drivers
 from gateware.io.expander import CHAIN_PINS, Expander
 from gateware.io.terminals import Terminal
@@ -22,7 +22,8 @@ class TerminalBlock(wiring.Component):
     Towards the design, 1 is asserted. `inputs` has a bit for each input terminal, two clocks after
     its pin, and means something while `ready` is high; it is not filtered. `outputs` has a bit for
     each name in `outputs`, and reaches a pin one clock later. All output terminals are inactive
-    from configuration, and whenever `valid` or `ready` is low. `chain_fault` is `Expander.fault`.
+    from configuration, and whenever `valid` or `ready` is low. `chain_fault` and `chain_finding`
+    are the expander's `fault` and `finding`.
 
     Towards the board, bits are levels on the wires. `pins_in` and `pins_out` have a bit for each
     of `input_pins` and `output_pins`: the terminals that are not on a chain. An open-drain pin must
@@ -53,6 +54,7 @@ class TerminalBlock(wiring.Component):
                 "outputs": In(len(outputs)),
                 "valid": In(1, init=1),
                 "chain_fault": Out(1),
+                "chain_finding": Out(FINDING_BITS),
                 "pins_in": In(len(self.input_pins), init=_active_low(self.input_pins)),
                 "pins_out": Out(len(self.output_pins), init=_active_low(self.output_pins)),
                 "chain": Out(CHAIN_PINS),
@@ -102,6 +104,7 @@ class TerminalBlock(wiring.Component):
             expander.outputs.eq(_levels(self._chained_out, asserted)),
             expander.valid.eq(self.valid),
             self.chain_fault.eq(expander.fault),
+            self.chain_finding.eq(expander.finding),
         ]
         return expander
 

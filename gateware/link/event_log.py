@@ -8,7 +8,7 @@ from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import In, Out
 from amaranth.utils import exact_log2
 
-from gateware.link.protocol import LOG_DEPTH, NUMBER_BITS, STAMP_BITS, Kind, Status
+from gateware.link.protocol import LOG_DEPTH, NUMBER_BITS, STAMP_BITS, STATUS_BITS, Kind
 from gateware.station.scan_port import change_layout
 
 
@@ -41,7 +41,7 @@ class EventLog(wiring.Component):
         super().__init__(
             {
                 "change": In(change),
-                "status": In(len(Status)),
+                "status": In(STATUS_BITS),
                 "time": In(STAMP_BITS),
                 "resume": In(1),
                 "log": Out(log_port(rows, word_bits)),

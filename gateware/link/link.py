@@ -9,7 +9,7 @@ from amaranth.lib.wiring import In, Out
 from gateware.link.commands import Commands
 from gateware.link.event_log import EventLog
 from gateware.link.framing import Deframer, Framer
-from gateware.link.protocol import LOG_DEPTH, ROW_BITS
+from gateware.link.protocol import LOG_DEPTH, ROW_BITS, STATUS_BITS
 from gateware.link.reporter import Reporter
 from gateware.link.uart import Receiver, Transmitter
 from gateware.station.scan_port import ScanPort
@@ -17,6 +17,7 @@ from gateware.station.scan_port import ScanPort
 
 class Link(wiring.Component):
     """`rx` may come straight from a pad. A rise of `restart` resets the station, as a host can.
+    `chain_fault` goes into the status: the fault in bit 0, and the finding above it.
 
     The link never holds the scanner up, and does nothing to it without a command or `restart`.
     """
@@ -40,7 +41,7 @@ class Link(wiring.Component):
                 "rx": In(1, init=1),
                 "tx": Out(1, init=1),
                 "restart": In(1),
-                "chain_fault": In(1),
+                "chain_fault": In(STATUS_BITS - 1),
             }
         )
 

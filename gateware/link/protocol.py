@@ -2,6 +2,8 @@
 
 from enum import IntEnum, IntFlag
 
+from gateware.io.chains import FINDING_BITS
+
 VERSION = 1
 BAUD = 1_000_000
 BYTE_SLOTS = 10  # a start bit, eight of data and a stop bit
@@ -51,6 +53,9 @@ class Kind(IntEnum):
 class Status(IntFlag):
     READY = 1
     CHAIN_FAULT = 2
+
+
+STATUS_BITS = len(Status) + FINDING_BITS  # a `ChainFinding` stands above the flags
 
 
 class Flags(IntFlag):

@@ -4,12 +4,12 @@ from typing import Any
 
 from amaranth import C, Cat, Module, Signal, Value
 from amaranth.lib import wiring
-from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import In, Out
 
 from gateware.link.event_log import log_port
 from gateware.link.framing import FRAME_BYTES
 from gateware.link.protocol import MAX_RECORDS, ROW_BITS, Flags, Frame, word_bytes
+from gateware.support.rom import Rom
 
 
 class Reporter(wiring.Component):
@@ -32,8 +32,7 @@ class Reporter(wiring.Component):
     def elaborate(self, platform: Any) -> Module:
         m, log, frame = Module(), self.log, self.frame
         text = bytes([Frame.DESCRIPTOR]) + self._descriptor
-        m.submodules.descriptor = rom = Memory(shape=8, depth=len(text), init=text)
-        letter = rom.read_port()
+        m.submodules.descriptor = letter = Rom("descriptor", 8, text)
 
         time, done, flags = Signal(32), Signal(8), Signal(len(Flags))
         record = Cat(
@@ -58,7 +57,7 @@ class Reporter(wiring.Component):
 
         with m.FSM():
             with m.State("idle"):
-                m.d.sync += [letter.addr.eq(0), full.eq(0)]
+                m.d.sync += [letter.address.eq(0), full.eq(0)]
                 with m.If(asked):
                     m.d.sync += asked.eq(0)
                     m.next = "look up"
@@ -68,9 +67,9 @@ class Reporter(wiring.Component):
                 m.next = "describe"
             with m.State("describe"):
                 m.d.comb += [frame.valid.eq(1), frame.payload.byte.eq(letter.data)]
-                m.d.comb += frame.payload.last.eq(letter.addr == len(text) - 1)
+                m.d.comb += frame.payload.last.eq(letter.address == len(text) - 1)
                 with m.If(frame.ready):
-                    m.d.sync += letter.addr.eq(letter.addr + 1)
+                    m.d.sync += letter.address.eq(letter.address + 1)
                     m.next = "look up"
                     with m.If(frame.payload.last):
                         m.next = "idle"

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any
 
-from amaranth import Module
+from amaranth import Cat, Module
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
@@ -62,7 +62,7 @@ class StationCore(wiring.Component):
                 "rx": In(1, init=1),
                 "tx": Out(1, init=1),
                 "restart": In(1),
-                "chain_fault": In(1),
+                "chain_fault": In(len(self.link.chain_fault)),
             }
         )
 
@@ -87,7 +87,7 @@ def join_terminals(m: Module, core: StationCore, block: TerminalBlock) -> None:
     """The wires between a core and its terminals, on a real board and a simulated one alike."""
     m.d.comb += [
         core.inputs.eq(block.inputs),
-        core.chain_fault.eq(block.chain_fault),
+        core.chain_fault.eq(Cat(block.chain_fault, block.chain_finding)),
         block.outputs.eq(core.outputs),
         block.valid.eq(core.ready),
     ]

@@ -13,6 +13,7 @@ from amaranth.lib.wiring import In, Out
 from gateware.station.program import Op, assemble
 from gateware.station.scan_logic import RowLogic
 from gateware.station.scan_port import Action, ScanPort
+from gateware.support.rom import Rom
 from synth.automaton import Automaton
 from synth.logic import Logic
 from synth.model import Model
@@ -166,26 +167,24 @@ class Scanner(wiring.Component):
             (op, row | value << len(self._row) if op in (Op.OPEN, Op.GET) else value)
             for op, row, value in self.program.instructions
         ]
-        layout = data.StructLayout(
-            {
-                "op": max(*(op for op, _ in words), Op.MARK).bit_length(),
-                "operand": max(len(self._row), *(operand.bit_length() for _, operand in words)),
-            }
-        )
-        init = [{"op": int(op), "operand": operand} for op, operand in words]
-        m.submodules.program = program = Memory(shape=layout, depth=len(words), init=init)
-        read, current = program.read_port(), Signal(layout)
+        op_bits = max(*(op for op, _ in words), Op.MARK).bit_length()
+        # No width may follow the times too closely, or they could not be changed in the ROM alone.
+        widths = (len(self._row), len(self._logic.mark), *(x.bit_length() for _, x in words))
+        layout = data.StructLayout({"op": op_bits, "operand": max(widths)})
+        packed = [op | operand << op_bits for op, operand in words]
+        m.submodules.program = program = Rom("program", layout.size, packed)
+        fetched, current = layout(program.data), Signal(layout)
         fetching, is_fetched, is_current = Signal(), Signal(), Signal()
-        m.d.sync += [is_fetched.eq(fetching), is_current.eq(is_fetched), current.eq(read.data)]
+        m.d.sync += [is_fetched.eq(fetching), is_current.eq(is_fetched), current.eq(fetched)]
         with m.If(starts_pass):
-            m.d.sync += [read.addr.eq(0), fetching.eq(1)]
-        with m.Elif(read.addr == len(words) - 1):
+            m.d.sync += [program.address.eq(0), fetching.eq(1)]
+        with m.Elif(program.address == len(words) - 1):
             m.d.sync += fetching.eq(0)
         with m.Elif(fetching):
-            m.d.sync += read.addr.eq(read.addr + 1)
+            m.d.sync += program.address.eq(program.address + 1)
         with m.If(self.port.clear):
             m.d.sync += Cat(fetching, is_fetched, is_current).eq(0)
-        return read.data, current, is_current
+        return fetched, current, is_current
 
     def _gather(self, m: Module, current: Any, is_current: Value, word: Value) -> Value:
         """Run the current instruction. Gives the slot's one bit to write back, if it has ONLY."""

@@ -10,6 +10,14 @@ from wayside.cli import main
 
 pytestmark = pytest.mark.skipif(os.name == "nt", reason="the fake programmers are shell scripts")
 
+# icesprog verifies nothing, so it is asked to read the flash back: -r -l LENGTH FILE.
+READ_BACK = r"""[ "$1 $2 $3" = "-r -l 4" ] && printf '\176\252\231%s' '{}' > "$4" """
+WORKING = {
+    "iceprog": "echo VERIFY OK >&2",
+    "tinyprog": "echo '    Success!'",
+    "icesprog": READ_BACK.format("~"),
+}
+
 
 def digest(path):
     return hashlib.sha256(path.read_bytes()).hexdigest()
@@ -36,11 +44,12 @@ class Desk:
         }
         self.record.write_text(json.dumps(record | changes))
 
-    def install(self, name, status=0):
+    def install(self, name, status=0, then=None):
+        """Without `then`, it behaves as the real one does when all goes well."""
         script = self.tools / name
-        script.write_text(
-            f"#!/bin/sh\nprintf '%s\\n' {name} \"$@\" > '{self.log}'\nexit {status}\n"
-        )
+        then = WORKING[name.partition(".")[0]] if then is None else then
+        log = f"[ \"$1\" = -r ] || printf '%s\\n' {name} \"$@\" > '{self.log}'"
+        script.write_text(f"#!/bin/sh\n{log}\n{then}\nexit {status}\n")
         script.chmod(0o755)
 
     def flash(self, status, folder=None):
@@ -76,6 +85,28 @@ def test_each_board_has_its_own_programmer(desk, board, command, source):
     said = desk.flash(0)
     assert desk.log.read_text("utf-8").splitlines() == [*command, str(desk.bitstream.resolve())]
     assert ("jumper" in said) == (board in ("hx8k", "upduino"))
+    assert ("tinyprog -b" in said) == (board == "tinyfpga-bx")
+
+
+@pytest.mark.parametrize(
+    ("board", "name", "then", "message"),
+    [
+        ("icebreaker", "iceprog", "echo Bye.", "did not say that it verified"),
+        ("tinyfpga-bx", "tinyprog", "echo Verification Failed!", "did not say that it verified"),
+        ("icesugar", "icesprog", "", "read nothing back"),  # the maker's script on Apple silicon
+        ("icesugar", "icesprog", READ_BACK.format("x"), "differs from the bitstream"),
+    ],
+)
+def test_an_exit_status_of_zero_is_not_believed(desk, board, name, then, message):
+    desk.describe(board=board)
+    desk.install(name, then=then)
+    assert message in desk.flash(1)
+
+
+def test_icesprog_is_found_under_its_windows_name(desk):
+    desk.describe(board="icesugar")
+    desk.install("icesprog.win.exe")
+    desk.flash(0)
 
 
 def test_a_failed_programmer_is_reported(desk):

@@ -2,10 +2,10 @@
 
 from collections.abc import Mapping
 from fractions import Fraction
-from functools import cache, partial
+from functools import cached_property, partial
 
 from boards.catalogue import BOARDS, DEFAULT_BOARD, Board, get_board
-from boards.flow.cache import cached
+from boards.flow.cache import cached, remembered
 from boards.flow.capacity import holds_stations
 from boards.flow.placement import DoesNotFit
 from boards.flow.products import Files
@@ -13,15 +13,16 @@ from boards.flow.stages import implement, prove_invariants, synthesise_with_adap
 from boards.flow.toolchain import Progress
 from boards.flow.top import station_top
 from boards.wiring.allocation_file import Share, allocation_path, read_shares, write_shares
-from gateware.io.terminal_block import TerminalBlock
+from gateware.io.adapters import front_ends
 from gateware.io.terminals import terminals
-from gateware.station.core import StationCore
+from synth.automaton import Automaton
 from synth.errors import CheckFailed, InputError
+from synth.logic import Logic
 from synth.options import Options
 from synth.support.units import format_time
 from synth.timer import MAX_WAIT_MS
 from wayside.building.splitting import split
-from wayside.link.descriptor import describe
+from wayside.link.assembly import assemble_board
 from wayside.stations.station import Station
 
 # Users' own models can be larger than the estimate allows for: then boards are filled less.
@@ -72,8 +73,17 @@ class _Builder:
     ) -> None:
         self._station, self._options, self._filter_ms = station, options, filter_ms
         self._progress = progress
-        self._logics = cache(partial(synthesise_with_adapters, station.model, options, progress))
         self._invariants: dict[object, list[str]] = {}
+
+    @cached_property
+    def _logics(self) -> dict[Automaton, Logic]:
+        model = self._station.model
+        adapters = dict.fromkeys(x for adapter in front_ends(model) for x in adapter.automata)
+
+        def synthesise() -> list[tuple[Automaton, Logic]]:
+            return list(synthesise_with_adapters(model, self._options, self._progress).items())
+
+        return dict(remembered("logic", (model.automata, adapters, self._options), synthesise))
 
     def build_all(self, shares: list[Share]) -> dict[int, Files]:
         used = {number: share for number, share in enumerate(shares, 1) if share.devices}
@@ -91,7 +101,7 @@ class _Builder:
         return builds
 
     def _build(self, own: Station, share: Share, index: int, count: int) -> Files:
-        model, allocation, logics = own.model, share.allocation, self._logics()
+        model, allocation, logics = own.model, share.allocation, self._logics
         board, lines = allocation.board, terminals(model, controls=False)
         facts = {
             "station": {"digest": self._station.digest, "board": index + 1, "boards": count},
@@ -99,15 +109,15 @@ class _Builder:
             "filter": format_time(self._filter_ms),
             "invariants": self._prove_invariants(own),
         }
-        core = StationCore(
-            model,
+        core, block = assemble_board(
+            self._station,
+            own,
             logics,
-            descriptor=describe(self._station, own, index, count, logics),
+            index=index,
+            count=count,
             clock_hz=board.clock_hz,
             filter_ms=self._filter_ms,
-        )
-        block = TerminalBlock(
-            lines, model.outputs, clock_hz=board.clock_hz, chains=allocation.chains
+            chains=allocation.chains,
         )
         return implement(
             model,
@@ -126,7 +136,9 @@ class _Builder:
         for model in own.devices.values():
             key = model.parts, model.invariants
             if key not in self._invariants:
-                self._invariants[key] = prove_invariants(model)
+                self._invariants[key] = remembered(
+                    "invariants", model, partial(prove_invariants, model)
+                )
             texts = [*proved.get(model.name, ()), *self._invariants[key]]
             proved[model.name] = list(dict.fromkeys(texts))
         return proved

@@ -11,7 +11,10 @@ def flash(
         Path, typer.Argument(metavar="DIR", help="A folder that `wayside build` wrote.")
     ],
 ) -> None:
-    """Write a built bitstream to the board's flash memory."""
+    """Write a built bitstream to the board's flash memory, and verify it.
+
+    Example: wayside flash build/classic-point
+    """
     from boards.flashing import checked_bitstream, program
 
     bitstream = checked_bitstream(folder)
@@ -21,3 +24,4 @@ def flash(
     progress(f"Writing {bitstream.path} to the {board.title} with {board.programmer[0]}")
     program(bitstream)
     print(f"Flashed the {board.title}.")
+    print("The flash memory was read back, and it holds this bitstream.")

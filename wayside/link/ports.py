@@ -2,6 +2,7 @@
 
 import contextlib
 import errno
+import sys
 import threading
 import time
 from abc import ABC, abstractmethod
@@ -20,6 +21,7 @@ class Port(ABC):
     """Trouble on a port shows only as silence."""
 
     name: str
+    is_simulated = False
     latency = 0.1  # seconds within which an answer is due, beyond the time of its bytes
     byte_seconds = BYTE_SLOTS / BAUD
 
@@ -109,6 +111,11 @@ def _refusal(url: str, error: Exception) -> InputError:
     code = getattr(error, "errno", None)
     if code in (errno.EAGAIN, errno.EBUSY):
         cure = "Another program has it open: close that one first."
+    elif "PermissionError" in str(error) and sys.platform == "win32":
+        cure = (
+            "Another program has it open, or Windows has taken the board for a mouse. In Device "
+            "Manager, disable that mouse and clear Serial Enumerator in the port's settings."
+        )
     elif code == errno.EACCES:
         cure = "On Linux, join the group that owns the device (usually dialout) and log in again."
     else:

@@ -12,11 +12,10 @@ from amaranth.sim import Simulator
 from boards.flow.stages import synthesise_with_adapters
 from gateware.io.chains import Chains
 from gateware.io.terminal_block import TerminalBlock
-from gateware.io.terminals import terminals
 from gateware.link.protocol import BYTE_SLOTS, LOG_DEPTH
 from gateware.station.core import StationCore, join_terminals
 from synth.options import Options
-from wayside.link.descriptor import describe
+from wayside.link.assembly import assemble_board
 from wayside.link.ports import Port
 from wayside.stations.station import Station
 
@@ -39,21 +38,19 @@ def station_gateware(
     """All of a board's top level but its pads."""
     share = station if devices is None else station.only(devices)
     logics = synthesise_with_adapters(share.model, options, lambda _: None)
-    m = Module()
-    m.submodules.core = core = StationCore(
-        share.model,
+    core, block = assemble_board(
+        station,
+        share,
         logics,
-        descriptor=describe(station, share, index, count, logics),
+        index=index,
+        count=count,
         clock_hz=clock_hz,
         filter_ms=Fraction(filter_ms),
+        chains=chains,
         log_depth=log_depth,
     )
-    m.submodules.block = block = TerminalBlock(
-        terminals(share.model, controls=False),
-        share.model.outputs,
-        clock_hz=core.clock_hz,
-        chains=chains,
-    )
+    m = Module()
+    m.submodules.core, m.submodules.block = core, block
     join_terminals(m, core, block)
     return m, core, block
 
@@ -63,6 +60,7 @@ class SimulatedBoard(Port):
 
     name = "sim://"
     latency = 0.003
+    is_simulated = True
 
     def __init__(self, station: Station, devices: Iterable[str] | None = None, **options: Any):
         design, self.core, self.block = station_gateware(station, devices, **options)
@@ -97,6 +95,11 @@ class SimulatedBoard(Port):
         end = self._clocks + clocks
         while self._clocks < end:
             self.simulator.advance()
+
+    @property
+    def terminals(self) -> frozenset[str]:
+        """Those that `drive` and `sense` reach: the ones on the FPGA's own pins."""
+        return frozenset(each.name for each in (*self.block.input_pins, *self.block.output_pins))
 
     def drive(self, asserted: Mapping[str, bool]) -> None:
         """Act as the interlocking on input terminals, named as in wiring.csv."""
