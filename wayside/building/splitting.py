@@ -9,6 +9,7 @@ from boards.wiring.allocation_file import Share
 from gateware.io.terminals import terminals
 from synth.errors import CheckFailed
 from wayside.stations.station import Station, split_signal
+from wayside.stations.wire_guards import wire_sources
 
 _REWIRE = "To rewire, take a device off its board's list in the station's .pins.toml file."
 
@@ -71,7 +72,8 @@ def _wired_groups(station: Station) -> list[Station]:
         return device
 
     for sink, source in station.wires.items():
-        leaders[leader(split_signal(sink)[0])] = leader(split_signal(source)[0])
+        for signal in wire_sources(source, station.devices):
+            leaders[leader(split_signal(sink)[0])] = leader(split_signal(signal)[0])
     groups: dict[str, tuple[dict, dict]] = {}
     for name, model in station.devices.items():
         groups.setdefault(leader(name), ({}, {}))[0][name] = model
