@@ -10,6 +10,7 @@ from pathlib import Path
 
 from synth.model import Model, Part, rewired
 from wayside.stations.layout import Layout
+from wayside.stations.wire_guards import is_signal, wire_gates
 from wayside.track.interlocking import InterlockingSettings
 from wayside.track.route import Route, RouteTable
 
@@ -18,7 +19,7 @@ from wayside.track.route import Route, RouteTable
 class Station:
     name: str
     devices: Mapping[str, Model]  # each with its own times and lines in force
-    wires: Mapping[str, str] = field(default_factory=dict)  # input or control: the output on it
+    wires: Mapping[str, str] = field(default_factory=dict)  # input or control: its output or guard
     layout: Layout = field(default_factory=Layout)
     board: str | None = None
     path: Path | None = None
@@ -56,9 +57,18 @@ class Station:
                     if net not in own:
                         own[net] = next(numbers)
                     nets[f"{name}.{port}"] = own[net]
+        guards = []
         for sink, source in self.wires.items():
             name, port = split_signal(sink)
-            nets[sink] = renumbering[name][self.devices[name].nets[port]] = nets[source]
+            if is_signal(source, self.devices):
+                nets[sink] = nets[source]
+            else:
+                nets[sink], gates = next(numbers), wire_gates(source, self.devices)
+                read = tuple(nets[each] for each in gates.sources)
+                guards.append(
+                    Part(f"{name}.(wire to {port})", gates.automaton, read, (nets[sink],))
+                )
+            renumbering[name][self.devices[name].nets[port]] = nets[sink]
 
         def signals(role: str) -> tuple[str, ...]:
             named = (
@@ -80,7 +90,8 @@ class Station:
                 rewired(part, part_name(name, part), renumbering[name])
                 for name, device in self.devices.items()
                 for part in device.parts
-            ),
+            )
+            + tuple(guards),
             lines=tuple(
                 replace(
                     line,
