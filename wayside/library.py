@@ -1,7 +1,7 @@
 """Finding and loading models: the library's by name, and users' by path."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
@@ -37,8 +37,20 @@ def load_model(
     name_or_path: str | Path, settings: Mapping[str, str] = {}, *, base: Path | None = None
 ) -> Model:
     """A library model, or a model or table file; a relative path starts from the folder `base`."""
-    blueprint = _load(find_model(name_or_path, base=base), ()).blueprint
-    return blueprint.with_settings(settings) if settings else blueprint.model
+    blueprint = load_blueprint(name_or_path, base=base)
+    if not settings:
+        return blueprint.model
+    return replace(blueprint.with_settings(settings), settings=dict(settings))
+
+
+def load_blueprint(name_or_path: str | Path, *, base: Path | None = None) -> Blueprint:
+    """The same model, before it is given any settings."""
+    return _load(find_model(name_or_path, base=base), ()).blueprint
+
+
+def library_name(model: Model) -> str:
+    """The name under which the library has this model. Empty for a user's own."""
+    return model.file.stem if model.file and model.file.parent == LIBRARY else ""
 
 
 def model_files(name_or_path: str | Path, *, base: Path | None = None) -> tuple[Path, ...]:
@@ -86,14 +98,18 @@ def _load(path: Path, within: tuple[Path, ...]) -> _Loaded:
         files.update(other.files)
         return other.blueprint
 
-    if path.suffix.lower() == ".toml":
-        blueprint = read_model(path, load_other)
-        assert blueprint.document
-        roles = read_roles(blueprint.document, blueprint.model)
-        blueprint = replace(blueprint, model=replace(blueprint.model, roles=roles))
-    else:
-        blueprint = Blueprint(lone_model(read_table(path)))
+    blueprint = read_blueprint(path, load_other)
     if len(_loaded) >= _MAX_REMEMBERED:
         _loaded.clear()
     known = _loaded[path, real] = _Loaded(blueprint, files)
     return known
+
+
+def read_blueprint(path: Path, load_other: Callable[[str], Blueprint]) -> Blueprint:
+    """Read one model or table file. `load_other` finds the models that it names."""
+    if path.suffix.lower() != ".toml":
+        return Blueprint(replace(lone_model(read_table(path)), file=path.absolute()))
+    blueprint = read_model(path, load_other)
+    assert blueprint.document
+    roles = read_roles(blueprint.document, blueprint.model)
+    return replace(blueprint, model=replace(blueprint.model, roles=roles, file=path.absolute()))

@@ -61,7 +61,8 @@ def lay_out(model: Model, flip_flops: Mapping[Automaton, int]) -> RowMap:
         place([model.nets[signal] for signal in group], row)
         widths.append(2 * len(group))  # the filter keeps its last sample above its outputs
 
-    rows, unread = len(states) + len(filters), sorted(unplaced)
+    rows = len(states) + len(filters)
+    unread = [net for control in model.controls if (net := model.nets[control]) in unplaced]
     for start in range(0, len(unread), MIN_WORD_BITS):
         place(unread[start : start + MIN_WORD_BITS], rows)
         rows += 1

@@ -119,6 +119,10 @@ class Diagrams:
             function = high if point >> index & 1 else low
         return function == TRUE
 
+    def branches(self, function: int) -> tuple[int, int, int]:
+        """The variable that is tested first, and what remains when it is 0 and when it is 1."""
+        return self._nodes[function]
+
     def cover(self, function: int) -> list[Cube]:
         """An irredundant sum of products, by Minato and Morreale's method."""
         return list(self._cover(function, function)[0])

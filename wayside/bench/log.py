@@ -1,4 +1,7 @@
-"""The event log: a line of JSON for the start, for each event, and for the end."""
+"""The event log: a line of JSON for the start, for each event, and for the end.
+
+The first line carries the compiled station, so the log can be replayed with no other file.
+"""
 
 import json
 from collections.abc import Iterator
@@ -12,8 +15,10 @@ from synth.errors import InputError
 from wayside.bench.events import Event
 from wayside.bench.interface import Bench
 from wayside.bench.twin import Twin
+from wayside.stations.compiled.form import compiled_form, station_from
+from wayside.stations.station import Station
 
-FORMAT = 1
+FORMAT = 2  # format 1 names its station only by release 1's digest
 MAX_LINE_BYTES = 64 << 20
 _VALUES = {"signal": bool, "state": str, "force": bool, "notice": str}
 
@@ -48,6 +53,7 @@ def recording(bench: Bench, path: Path) -> Iterator[None]:
                 "levels": levels,
                 "states": states,
                 "forced": sorted(bench.forced()),
+                "compiled": compiled_form(bench.station),
             }
         )
         try:
@@ -70,6 +76,7 @@ class Log:
     forced: list[str]
     end: int = 0
     is_whole: bool = False  # it has its last line, so the run was not killed
+    compiled: Station | None = None  # a log of format 1 has none
 
     def events(self) -> Iterator[Event]:
         self.end, self.is_whole, latest = self.start, False, 0
@@ -103,11 +110,13 @@ def read_log(path: Path) -> Log:
     with _opened(path) as file:
         head = _parsed(file.readline(MAX_LINE_BYTES))
     match head:
-        case {"format": int(found), "digest": _} if found != FORMAT:
-            cure = f"This Wayside reads format {FORMAT}; a later format needs a later Wayside."
+        case {"format": int(found), "digest": _} if not 1 <= found <= FORMAT:
+            cure = (
+                f"This Wayside reads up to format {FORMAT}; a later format needs a later Wayside."
+            )
             raise InputError(f"unknown format {found}", place=str(path), cure=cure)
         case {
-            "format": int(),
+            "format": int(found),
             "station": str(station),
             "digest": str(digest),
             "bench": str(bench),
@@ -120,7 +129,10 @@ def read_log(path: Path) -> Log:
             and all(type(text) is str for text in [*states.values(), *forced])
             and {*forced} <= {*levels, *states}
         ):
-            return Log(path, station, digest, bench, start, levels, states, forced)
+            log = Log(path, station, digest, bench, start, levels, states, forced)
+            if found > 1:
+                log.compiled = station_from(head.get("compiled"), f"{path}:1")
+            return log
     cure = "Give a file that `--log` wrote, as it was written: JSON lines in UTF-8."
     raise InputError("not a Wayside event log", place=f"{path}:1", cure=cure)
 

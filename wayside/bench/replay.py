@@ -1,15 +1,20 @@
 """Plays the commands, controls and forces of a log to the twin, and compares the answers."""
 
 from collections import deque
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import groupby
 
 from synth.errors import InputError
+from synth.model import Model
 from synth.support.units import format_time
 from wayside.bench.events import Event
 from wayside.bench.log import Log
 from wayside.bench.twin import Twin
 from wayside.bench.watch import describe
+from wayside.library import library_name
+from wayside.stations.compiled.editions import older_models_notice, version_with_digest, warn_once
+from wayside.stations.compiled.identity import identity
+from wayside.stations.station import Station
 
 # A board's input lands on any step of its millisecond, and the twin's on the first.
 BOARD_TOLERANCE_MS = 2
@@ -21,15 +26,54 @@ class Replay:
     difference: str = ""  # the first, if the twin did not answer as the log says
 
 
+def recorded_station(log: Log, given: Station | None = None) -> Station:
+    """The station with the models that the log was recorded on.
+
+    Without `given` it is the log's own. Otherwise it must be `given`, but for changes that the
+    library has had since, and it keeps the layout of `given`.
+    """
+    own = log.compiled if log.compiled and log.compiled.digest == log.digest else None
+    if given is None:
+        if log.compiled is None:
+            cause = "this log is from release 1, whose logs do not carry their station"
+            cure = f"Name the station file too: wayside replay STATION.toml {log.path}"
+            raise InputError(cause, place=str(log.path), cure=cure)
+        if own is None:
+            raise InputError("the log's first line is damaged", place=f"{log.path}:1")
+        return own
+    if own and own.digest != given.digest and _differ_only_by_library(own, given):
+        return replace(given, devices=own.devices, edition=own.edition)
+    if found := version_with_digest(given, log.digest):
+        return found
+    cure = "Give the station file, and its models, as they were then."
+    raise InputError(
+        f"it was recorded on a station '{log.station}' that differs from this one",
+        place=str(log.path),
+        cure=f"The log carries its own station: wayside replay {log.path}" if own else cure,
+    )
+
+
+def _differ_only_by_library(one: Station, other: Station) -> bool:
+    def as_written(device: Model) -> object:
+        if name := library_name(device):
+            return name, device.settings, [(x.ports, x.adapter, x.active) for x in device.lines]
+        return identity(device)
+
+    first, second = (
+        ([(name, as_written(device)) for name, device in each.devices.items()], each.wires)
+        for each in (one, other)
+    )
+    return first == second
+
+
 def replay_log(log: Log, twin: Twin) -> Replay:
-    """`twin` is fresh. Its clock is brought to the log's, so that listeners get the log's times."""
-    station = twin.station
-    if log.digest != station.digest:
-        raise InputError(
-            f"it was recorded on a station '{log.station}' that differs from this one",
-            place=str(log.path),
-            cure="Give the station file, and its models, as they were then.",
-        )
+    """`twin` is fresh. Its clock is brought to the log's, so that listeners get the log's times.
+    If the log was recorded with an older library, the twin takes those models."""
+    station = recorded_station(log, twin.station)
+    if station is not twin.station:
+        if notice := older_models_notice(f"The log {log.path}", station, twin.station):
+            warn_once(notice)
+        twin.adopt(station)
     if (
         log.levels.keys() != station.model.nets.keys()
         or log.states.keys() != twin.names.parts.keys()

@@ -1,35 +1,57 @@
 from contextlib import closing
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand
 
 from synth.errors import CheckFailed
 from synth.support.files import write_atomically
 from synth.support.units import format_time
 from wayside.cli.run import VcdOption, require_apart
-from wayside.cli.serve import StationArgument
+
+
+class Command(TyperCommand):
+    def collect_usage_pieces(self, ctx: Any) -> list[str]:
+        return ["[OPTIONS]", "[STATION]", "LOG"]  # typer can make only the last one optional
 
 
 def replay(
-    station: StationArgument,
-    file: Annotated[Path, typer.Argument(metavar="LOG", help="An event log, from --log.")],
+    station: Annotated[
+        Path,
+        typer.Argument(
+            metavar="LOG",
+            help="An event log, from --log. A log of release 1 needs its station file before it.",
+        ),
+    ],
+    file: Annotated[Path | None, typer.Argument(hidden=True)] = None,
     trace: Annotated[bool, typer.Option("--trace", help="Print the log's events.")] = False,
     vcd: VcdOption = None,
 ) -> None:
-    """Play an event log to the twin, with the watchdogs on, and check that it answers the same."""
+    """Play an event log to the twin, with the watchdogs on, and check that it answers the same.
+
+    Example: wayside replay run.log
+    """
     from wayside.bench.log import read_log
-    from wayside.bench.replay import replay_log
+    from wayside.bench.replay import recorded_station, replay_log
     from wayside.bench.trace import trace_lines
     from wayside.bench.twin import Twin
     from wayside.bench.vcd import vcd_text
     from wayside.scenarios.watchdogs import Finding, Limits, Watchdogs
+    from wayside.stations.compiled.editions import older_models_notice
     from wayside.stations.reader import read_station
     from wayside.subjects import station_files
 
-    twin = Twin(read_station(station))
-    require_apart([*station_files(station), file], [vcd])
+    if file is None:  # the only argument is the log
+        file, given = station, None
+        require_apart([file], [vcd])
+    else:
+        given = read_station(station)
+        require_apart([*station_files(station), file], [vcd])
     log = read_log(file)
+    twin = Twin(recorded_station(log, given))
+    if notice := older_models_notice("The log", twin.station, given):
+        print(notice)
     findings: list[Finding] = []
     with closing(Watchdogs(twin, Limits(), findings.append)):
         outcome = replay_log(log, twin)

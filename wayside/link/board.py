@@ -12,6 +12,7 @@ from wayside.link.drift import Drift
 from wayside.link.mirror import Drive, HandBack, Hold, Reset, Write
 from wayside.link.ports import Port, SerialPort
 from wayside.link.session import Session
+from wayside.stations.compiled.editions import older_models_notice, warn_once
 from wayside.stations.station import Station
 
 SIMULATED = "sim://"
@@ -22,7 +23,9 @@ MAX_LAG_MS = 50  # a caller who is further behind the boards than this is brough
 
 class BoardBench(Bench):
     """The clock is the boards' own, counted from when the bench is opened. Opening changes nothing
-    on a board, and closing only gives the inputs that `set` drove back to their terminals."""
+    on a board, and closing only gives the inputs that `set` drove back to their terminals.
+
+    `station` becomes the station as the boards run it, which may be with an earlier library."""
 
     def __init__(self, station: Station, urls: Sequence[str | Port]) -> None:
         super().__init__(station)
@@ -36,6 +39,7 @@ class BoardBench(Bench):
                 self._sessions.append(Session(station, port, is_first=not self._sessions))
             self._greet()
             self._check_shares()
+            self._take_models_of_boards()
             self._ports = opened.pop_all()
         self._homes: dict[tuple[str, str], Session] = {}
         for session in self._sessions:
@@ -73,6 +77,23 @@ class BoardBench(Bench):
                 f"none of these boards has the device '{missing[0]}'",
                 cure=f"Give a --port for each board of the station. Given: board {given}.",
             )
+
+    def _take_models_of_boards(self) -> None:
+        """Boards that an earlier release built run that release's library."""
+        built = {
+            each.descriptor.station.digest: (each.port.name, each.descriptor.station)
+            for each in self._sessions
+            if each.descriptor and each.descriptor.station
+        }
+        (port, station), *others = built.values()
+        if others:
+            raise InputError(
+                f"the boards on {port} and {others[0][0]} have different versions of the models",
+                cure="Flash every board from its own folder of one build.",
+            )
+        if notice := older_models_notice(f"The board on {port}", station, self.station):
+            warn_once(f"{notice} For the current ones, build the station and flash it again.")
+        self.adopt(station)
 
     @property
     def now(self) -> int:

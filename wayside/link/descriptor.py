@@ -9,6 +9,7 @@ from gateware.link.protocol import VERSION
 from synth.automaton import Automaton
 from synth.errors import InputError
 from synth.logic import Logic
+from wayside.stations.compiled.editions import version_with_digest
 from wayside.stations.station import Station
 
 _DIGEST_BYTES = 32
@@ -28,6 +29,7 @@ class Descriptor:
     count: int
     share: Station
     codings: Mapping[Automaton, Coding]
+    station: Station | None = None  # the whole of it, with the models that the board runs
 
 
 def describe(
@@ -50,7 +52,7 @@ def describe(
 
 
 def read_descriptor(text: bytes, station: Station, place: str) -> Descriptor:
-    """Refuses a board that was not built from `station`."""
+    """Refuses a board that was not built from `station`, with this library or an earlier one."""
     stream = iter(text)
     try:
         if (version := next(stream)) != VERSION:
@@ -58,9 +60,9 @@ def read_descriptor(text: bytes, station: Station, place: str) -> Descriptor:
             raise InputError(cause, place=place, cure="Update Wayside.")
         digest = bytes(islice(stream, _DIGEST_BYTES)).hex()
         name = bytes(islice(stream, next(stream)))
-        if digest != station.digest:
+        if (built := version_with_digest(station, digest)) is None:
             raise InputError(_mismatch(name, digest, station), place=place, cure=_REBUILD)
-        return _read_build(stream, station)
+        return _read_build(stream, built)
     except StopIteration:
         raise InputError(
             "the board's descriptor is cut short", place=place, cure=_REBUILD
@@ -87,7 +89,7 @@ def _read_build(stream: Iterator[int], station: Station) -> Descriptor:
         flip_flops = _number(stream)
         numbers = [_number(stream) for _ in automaton.states]
         codings[automaton] = Coding(flip_flops, tuple(n - 1 if n else None for n in numbers))
-    return Descriptor(index, count, share, codings)
+    return Descriptor(index, count, share, codings, station)
 
 
 def _leb128(number: int) -> bytes:

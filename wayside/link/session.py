@@ -2,6 +2,7 @@
 
 from collections import deque
 from enum import Enum, auto
+from functools import cache
 
 from gateware.link.protocol import MAX_ACCESSES, NUMBER_BITS, Action, Command, Flags, Kind, Status
 from synth.errors import InputError
@@ -33,7 +34,9 @@ class Session:
 
     def __init__(self, station: Station, port: Port, *, is_first: bool) -> None:
         self._is_first = is_first
-        self.port, self._station, self._channel = port, station, Channel(port)
+        self.port, self._channel = port, Channel(port)
+        # Finding an older library's models can take so long that the board must be greeted again.
+        self._read_descriptor = cache(lambda text: read_descriptor(text, station, port.name))
         self.events: deque[Event] = deque()
         self.descriptor: Descriptor | None = None
         self.refusal: InputError | None = None
@@ -122,9 +125,11 @@ class Session:
 
     def _identify(self, text: bytes) -> None:
         try:
-            found, known = read_descriptor(text, self._station, self.port.name), self.descriptor
+            found, known = self._read_descriptor(bytes(text)), self.descriptor
             if known and found.share.devices.keys() != known.share.devices.keys():
                 raise InputError("the board now has other devices", place=self.port.name)
+            if known and found.share.digest != known.share.digest:
+                raise InputError("the board now has other models", place=self.port.name)
         except InputError as error:
             self._phase, self.refusal = Phase.REFUSED, error
             self._notice("lost", f"Refused: {error.place}: {error.cause}.")

@@ -1,7 +1,5 @@
 """A station: named devices, the wires between them and the track that they stand on."""
 
-import hashlib
-import json
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -9,6 +7,7 @@ from itertools import count
 from pathlib import Path
 
 from synth.model import Model, Part, rewired
+from wayside.stations.compiled.identity import identity
 from wayside.stations.layout import Layout
 from wayside.stations.wire_guards import is_signal, wire_gates
 from wayside.track.interlocking import InterlockingSettings
@@ -106,24 +105,11 @@ class Station:
 
     @cached_property
     def digest(self) -> str:
-        """SHA-256 of what the station does and how it meets the interlocking.
+        """The station's identity: SHA-256 of what it does and how it meets the interlocking.
 
-        Boards and logs carry it, so what goes into it must not change between releases.
-        Comments, descriptions and the layout are left out.
+        Boards and logs carry it. Comments, descriptions, roles and the layout are left out.
         """
-        model = self.model
-        tables = [
-            (
-                [each.inputs, each.outputs, each.states, each.initial],
-                [(row.state, *row.when, row.target, *row.outputs) for row in each.transitions],
-            )
-            for each in model.automata
-        ]
-        number = {automaton: index for index, automaton in enumerate(model.automata)}
-        parts = [(p.name, number[p.automaton], p.inputs, p.outputs, p.marks) for p in model.parts]
-        lines = [(x.name, x.ports, x.adapter, str(x.frequency), x.active) for x in model.lines]
-        ports = [model.inputs, model.controls, model.outputs, model.indications, dict(model.nets)]
-        return hashlib.sha256(json.dumps([ports, tables, parts, lines]).encode()).hexdigest()
+        return identity(self.model)
 
     def only(self, names: Iterable[str]) -> "Station":
         """The share of one board: these devices, in the station's order, and their wires."""

@@ -92,7 +92,10 @@ def test_a_missing_event_is_a_difference(log):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ('"format": 1', '"format": 2', "later Wayside"),
+        ('"format": 2', '"format": 3', "later Wayside"),
+        ('{"format": 1, "name"', '{"format": 2, "name"', "later Wayside"),
+        ('"throw": 3000', '"throw": 3001', "the station in it is damaged"),
+        ('"compiled"', '"piled"', "the station in it is damaged"),
         ('"levels"', '"level"', "not a Wayside event log"),
         ('"digest": "', '"digest": "0', "differs from this one"),
         ('"1.motor", true]', '"1.rotor", true]', r"run\.log:\d+: this line"),
