@@ -88,7 +88,6 @@ def test_a_change_of_aspect_shows_at_once_with_nothing_between(name, dwell):
         ("exit-signal", "", "green", "shows_flashing_green proceed"),
         ("exit-signal", "red", "white", "shows_calling_on"),
         ("shunt-signal", "", "white", "illegal proceed"),
-        ("exit-signal", "", "white", "illegal proceed"),
     ],
 )
 def test_flashing(name, steady, flashing, expected):
@@ -107,6 +106,25 @@ def test_flashing(name, steady, flashing, expected):
     assert flash() == flash() == set()
     assert aspect(rig) == {"flashing", *expected.split()}
     assert "flashing" not in aspect(rig, 1600, **{flashing: 1})
+
+
+def test_calling_on_with_a_burnt_red_reads_alike_on_entry_and_exit_signals():
+    entry, exit_ = Rig("entry-signal"), Rig("exit-signal")
+    for rig in (entry, exit_):
+        rig.run(2000, red=1, red_burnt=1)
+    for duration, white in [(1, 1), (998, 1), (1, 0), (498, 0)] * 3:
+        shown = aspect(exit_, duration, white=white)
+        assert shown == aspect(entry, duration, white=white)
+        assert not {"proceed", "illegal"} & shown
+    assert shown == {"flashing", "shows_calling_on"}
+
+
+def test_a_steady_white_beside_a_burnt_red_is_shunting_and_a_lone_flashing_one_is_not():
+    rig = Rig("exit-signal")
+    assert rig.time_of("proceed", 3000, red=1, red_burnt=1, white=1) == 1500
+    assert aspect(rig) == {"shows_white", "proceed"}
+    rig.run(500, red=0, white=0)
+    assert aspect(rig, white=1) == {"flashing", "shows_calling_on"}
 
 
 def test_a_brief_interruption_is_not_flashing():
