@@ -2,6 +2,8 @@
 
 python3 bootstrap.py build classic-point    any wayside command
 python3 bootstrap.py test [PYTEST ARGS]     the test suite
+
+On Windows, write `py` in place of `python3`.
 """
 
 import hashlib
@@ -14,22 +16,50 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent
 ENVIRONMENT = ROOT / ".venv"
 PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
-# pyeda has no wheel, and GCC 14 and recent Clang refuse its C without these.
-PYEDA_CFLAGS = "-std=gnu17 -O2 -Wno-incompatible-pointer-types"
+STAMP = ENVIRONMENT / "installed"
+
+
+def pip(*arguments: str) -> None:
+    command = [str(PYTHON), "-m", "pip", "--quiet", "--disable-pip-version-check", *arguments]
+    if subprocess.call(command, cwd=ROOT):
+        sys.exit(
+            "Installation failed; pip has printed the reason above.\n"
+            "  Check the network, and run the same command again. See docs/install.md."
+        )
+
+
+def has_pyeda() -> bool:
+    """Whether release 1's pyeda is installed. It has the same files as spd-pyeda."""
+    folders = ("Lib/site-packages", "lib/python*/site-packages")
+    return any(any(ENVIRONMENT.glob(f"{folder}/pyeda-*-info")) for folder in folders)
+
+
+def create_environment() -> None:
+    try:
+        venv.create(ENVIRONMENT, with_pip=True)
+    except (OSError, subprocess.CalledProcessError) as error:
+        sys.exit(
+            f"Cannot make {ENVIRONMENT}: {error}\n"
+            "  The folder must be writable. On Debian or Ubuntu: sudo apt install python3-venv"
+        )
 
 
 def install() -> None:
-    stamp = ENVIRONMENT / "installed"
     wanted = hashlib.sha256(bytes(ROOT) + (ROOT / "pyproject.toml").read_bytes()).hexdigest()
-    if stamp.exists() and stamp.read_text() == wanted:
+    if STAMP.exists() and STAMP.read_bytes() == wanted.encode() and not has_pyeda():
         return
     print(f"Installing Wayside into {ENVIRONMENT} (once, about a minute)", file=sys.stderr)
-    venv.create(ENVIRONMENT, with_pip=True)
-    flags = f"{os.environ.get('CFLAGS', '')} {PYEDA_CFLAGS}".strip()
-    pip = [str(PYTHON), "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
-    if subprocess.call([*pip, "-e", ".[test]"], cwd=ROOT, env={**os.environ, "CFLAGS": flags}):
-        sys.exit("Installation failed. It needs a C compiler and Python's headers (python3-dev).")
-    stamp.write_text(wanted)
+    STAMP.unlink(missing_ok=True)
+    # On Windows, an environment's python.exe cannot be replaced while it runs this file.
+    if Path(sys.prefix).resolve() != ENVIRONMENT.resolve():
+        create_environment()
+    if has_pyeda():
+        print("Replacing release 1's pyeda with spd-pyeda", file=sys.stderr)
+        # Removing one takes the other's files too, so both go, and spd-pyeda comes back whole.
+        pip("--quiet", "uninstall", "--yes", "pyeda", "spd-pyeda")
+    # A newer version with no wheel for this computer would need a compiler.
+    pip("install", "--prefer-binary", "-e", ".[test]")
+    STAMP.write_bytes(wanted.encode())
 
 
 def main(arguments: list[str]) -> int:
