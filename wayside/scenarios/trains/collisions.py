@@ -89,7 +89,7 @@ class Collisions:
         )
         gap = near - journey.run
         closing = journey.train.speed + (other.speed if is_opposed else -other.speed)
-        if far <= journey.run or near > span.end and not (is_opposed and other.speed):
+        if far <= journey.run:
             return
         if gap < 0 or (gap == 0 and closing > 0):
             if journey.is_on_sight and not (is_opposed and other.speed):
