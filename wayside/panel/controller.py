@@ -142,6 +142,14 @@ class Controller:
                 return _("Train {train} has left by {at}", **values)
             case "at a buffer":
                 return _("Train {train} is at the buffer of {at}", **values)
+            case "held":
+                return _("Train {train} is held by another train at {at}", **values)
+            case "stopped":
+                return _("Train {train} is standing in {at}", **values)
+            case "collided":
+                return _("Train {train} is in a collision at {at}", **values)
+            case "removed":
+                return _("Train {train} was removed from {at}", **values)
         return _("Train {train} is derailed on point {at}", **values)
 
     def _hear(self, event: Event) -> None:

@@ -1,5 +1,6 @@
 import random
 from fractions import Fraction
+from itertools import pairwise
 
 import pytest
 
@@ -214,5 +215,5 @@ def test_trains_never_pass_through_each_other_unseen(seed):
             for journey in run.traffic.journeys.values()
             for piece, *ends in journey.stretches()
         )
-        for one, other in zip(covered, covered[1:], strict=False):
+        for one, other in pairwise(covered):
             assert one[0] != other[0] or other[1] > one[2] - Fraction(1, 10)
