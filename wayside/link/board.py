@@ -10,12 +10,13 @@ from wayside.bench.interface import Bench, LinkLost
 from wayside.bench.names import Values
 from wayside.link.drift import Drift
 from wayside.link.mirror import Drive, HandBack, Hold, Reset, Write
-from wayside.link.ports import Port, SerialPort
+from wayside.link.port_urls import SIMULATED as SIMULATED
+from wayside.link.port_urls import open_port
+from wayside.link.ports import Port
 from wayside.link.session import Session
 from wayside.stations.compiled.editions import older_models_notice, warn_once
 from wayside.stations.station import Station
 
-SIMULATED = "sim://"
 GREETING_LATENCIES = 100
 _FOR_EVER = 1 << 62
 MAX_LAG_MS = 50  # a caller who is further behind the boards than this is brought up to date
@@ -34,7 +35,7 @@ class BoardBench(Bench):
         with ExitStack() as opened:
             self._sessions: list[Session] = []
             for url in urls:
-                port = _open_port(url, station) if isinstance(url, str) else url
+                port = open_port(url, station) if isinstance(url, str) else url
                 opened.callback(port.close)
                 self._sessions.append(Session(station, port, is_first=not self._sessions))
             self._greet()
@@ -94,6 +95,11 @@ class BoardBench(Bench):
         if notice := older_models_notice(f"The board on {port}", station, self.station):
             warn_once(f"{notice} For the current ones, build the station and flash it again.")
         self.adopt(station)
+
+    @property
+    def sessions(self) -> Sequence[Session]:
+        """One for each board, to be looked at only."""
+        return self._sessions
 
     @property
     def now(self) -> int:
@@ -231,16 +237,6 @@ class BoardBench(Bench):
             for session in self._sessions:
                 session.write(HandBack())
             self._flush()
-
-
-def _open_port(url: str, station: Station) -> Port:
-    if not url.lower().startswith("sim:"):
-        return SerialPort(url)
-    if url.lower() != SIMULATED:
-        raise InputError(f"a simulated board is {SIMULATED}, with nothing after it", place=url)
-    from wayside.link.simulated import simulated_board
-
-    return simulated_board(station)
 
 
 def _unreachable(session: Session) -> LinkLost:

@@ -4,6 +4,7 @@ from collections import deque
 from enum import Enum, auto
 from functools import cache
 
+from gateware.io.chains import ChainFinding
 from gateware.link.protocol import MAX_ACCESSES, NUMBER_BITS, Action, Command, Flags, Kind, Status
 from synth.errors import InputError
 from wayside.bench.events import Event
@@ -44,6 +45,7 @@ class Session:
         self.landed_at = self.written_at = -1  # when a write last showed, and was last complete
         self.read_at = self.back_at = -1  # when the mirror was last filled, and after a loss
         self.is_lost = self.was_heard = self.has_chain_fault = False
+        self.chain_finding: ChainFinding | None = None  # where that fault is
         self.queued: list[Write] = []
         self._phase = Phase.GREETING
         self._orders: deque[Order] = deque()  # what is left of the write under way
@@ -213,6 +215,7 @@ class Session:
 
     def _take_status(self, status: Status) -> None:
         had_fault, self.has_chain_fault = self.has_chain_fault, Status.CHAIN_FAULT in status
+        self.chain_finding = ChainFinding.unpacked(int(status) >> len(Status))
         was_resetting, self._is_resetting = self._is_resetting, Status.READY not in status
         if self._is_resetting and not was_resetting:
             self.mirror.zero()
