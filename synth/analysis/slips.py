@@ -6,8 +6,9 @@ from functools import lru_cache
 
 from synth.automaton import Automaton
 from synth.check import Finding, disagreements
-from synth.counting import DIGITS, is_digit, is_edge
+from synth.counting import DIGITS, is_digit, is_edge, is_pulse
 from synth.model import Model
+from synth.twolevel.cubes import set_bits
 
 
 def model_warnings(model: Model) -> list[Finding]:
@@ -65,7 +66,7 @@ def _racing_counters(model: Model) -> Iterator[Finding]:
         if not is_digit(part) or any(_is_carry(model, net) for net in part.inputs[:2]):
             continue
         name = part.name.removesuffix(f".{DIGITS[0]}")
-        if _follows_only_levels(model, part.inputs[0]):
+        if any(_follows_only_levels(model, net) for net in part.inputs[:2]):
             text = f"'{name}' counts on every step for as long as its guard is on"
             cure = "To count once each time that a signal comes on, write `rise(SIGNAL)`."
             yield Finding("counter", text, model.name, details=(cure,))
@@ -76,8 +77,14 @@ def _is_carry(model: Model, net: int) -> bool:
 
 
 def _follows_only_levels(model: Model, net: int) -> bool:
-    """Whether no edge, state or timer stands before this net to make a pulse of a level."""
-    pending, seen = [net], set()
+    """Whether this net can be on with no edge, and no state or timer could make a pulse of it."""
+    index, output = model.drivers[net]
+    gates = model.parts[index]
+    pulses = sum(is_pulse(name) << bit for bit, name in enumerate(gates.automaton.inputs))
+    rows = gates.automaton.transitions
+    if all(row.when.value & pulses for row in rows if row.outputs.value >> output & 1):
+        return False
+    pending, seen = [net], {gates.inputs[bit] for bit in set_bits(pulses)}
     while pending:
         if (net := pending.pop()) in model.drivers and net not in seen:
             seen.add(net)

@@ -1,31 +1,33 @@
-"""The `[wires]` table of a station file: `"DEVICE.input" = "DEVICE.output"`."""
+"""The `[wires]` table of a station file: `"DEVICE.input" = "DEVICE.output"`, or a guard."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from graphlib import CycleError, TopologicalSorter
 
-from synth.errors import unknown
+from synth.errors import InputError, unknown
 from synth.model import Model
 from synth.support.document import Node
 from wayside.stations.names import normalised, unknown_name
 from wayside.stations.station import Station, split_signal
+from wayside.stations.wire_guards import is_signal, wire_gates, wire_sources
 
 _FORM = 'A wire is written "DEVICE.input" = "DEVICE.output": what is driven stands on the left.'
 
 
 def read_wires(table: Node, devices: Mapping[str, Model]) -> tuple[dict[str, str], dict[str, Node]]:
-    """For each wired input or control: the signal on it, and where that is written."""
+    """For each wired input or control: the signal or guard on it, and where that is written."""
     wires: dict[str, str] = {}
     written: dict[str, Node] = {}
     for key, node in _flattened(table, ""):
+        if type(node.value) is bool:
+            node = replace(node, value=str(node.value).lower())
         if type(node.value) is not str:
-            raise node.error(f"'{key}' must be wired to one signal, in quotes", _FORM)
+            raise node.error(f"'{key}' must be wired to one signal or a guard, in quotes", _FORM)
         sink, source = normalised(key), normalised(node.value)
         device, port = _port(sink, node, devices)
         if port not in device.sources:
             raise node.error(f"'{sink}' is an output, which a wire cannot drive", _FORM)
-        device, port = _port(source, node, devices)
-        if port not in device.results:
-            raise node.error(f"'{source}' is not an output, so it cannot drive a wire", _FORM)
+        _check_source(source, node, devices)
         if sink in wires:
             raise node.error(f"'{sink}' has two wires on it", "Keep one of them.")
         wires[sink], written[sink] = source, node
@@ -50,6 +52,19 @@ def refuse_loops(station: Station, written: Mapping[str, Node]) -> None:
             f"these wires make a loop with no state in it: {path}{', …' if ring[10:] else ''}",
             "Remove one of them, or put a relay into the loop.",
         ) from None
+
+
+def _check_source(source: str, node: Node, devices: Mapping[str, Model]) -> None:
+    for signal in node.parse(lambda _: wire_sources(source, devices)):
+        device, port = _port(signal, node, devices)
+        if port not in device.results:
+            raise node.error(f"'{signal}' is not an output, so it cannot drive a wire", _FORM)
+    if not is_signal(source, devices):
+        try:
+            wire_gates(source, devices)
+        except InputError as error:
+            cure = "Let a relay gather some of its contacts, and name that relay here."
+            raise node.error(f"the guard is too large: {error.cause}", cure) from None
 
 
 def _flattened(table: Node, prefix: str) -> Iterator[tuple[str, Node]]:
