@@ -33,6 +33,9 @@ class Line:
     circuit: str | None = None
     pins: tuple[str, ...] = ()  # fixed by the user, one for each terminal
     place: str = field(default="", compare=False, repr=False)
+    # What the interlocking calls its end of each terminal's wire, or one name for them all.
+    # Builds hold a digest of the repr, which a name for people must not change.
+    far_ends: tuple[str, ...] = field(default=(), repr=False)
 
 
 @dataclass(frozen=True)

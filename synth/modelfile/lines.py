@@ -40,7 +40,7 @@ def read_lines(node: Node, model: Model) -> tuple[Line, ...]:
 
 
 def _line(name: str, table: Node, old: Line | None, model: Model) -> Line:
-    table.only("ports", "adapter", "frequency", "active", "circuit", "pins")
+    table.only("ports", "adapter", "frequency", "active", "circuit", "pins", "terminal")
     place = table.place if len(table.source) <= _MAX_NUMBERED_CHARACTERS else table.label
     line = replace(old or Line(name, (name,)), place=place)
     if "ports" in table:
@@ -70,8 +70,11 @@ def _line(name: str, table: Node, old: Line | None, model: Model) -> Line:
     if "circuit" in table:
         line = replace(line, circuit=table.get("circuit").of_type(str))
     if "pins" in table:
-        pins = table.get("pins")
-        line = replace(
-            line, pins=tuple(pins.texts() if type(pins.value) is list else [pins.of_type(str)])
-        )
+        line = replace(line, pins=_one_or_more(table.get("pins")))
+    if "terminal" in table:
+        line = replace(line, far_ends=_one_or_more(table.get("terminal")))
     return replace(line, active=active)
+
+
+def _one_or_more(node: Node) -> tuple[str, ...]:
+    return tuple(node.texts() if type(node.value) is list else [node.of_type(str)])
