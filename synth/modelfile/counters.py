@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import count
 
 from synth.automaton import Automaton
-from synth.counting import COUNT_DOWN, COUNT_UP, DIGITS, MAX_COUNT
+from synth.counting import COUNT_DOWN, COUNT_UP, DIGITS, MAX_COUNT, at_least
 from synth.model import Model, Part
 from synth.modelfile.declarations import Declarations, named
 from synth.modelfile.expressions import ALWAYS, NEVER, Expression, all_of, any_of, negation, signal
@@ -59,11 +59,6 @@ def _counter(name: str, node: Node) -> Counter:
     return Counter(name, node, maximum, feeds)
 
 
-def at_least(number: int) -> str:
-    """The name of the output that is on while a count or a digit has reached `number`."""
-    return f"at_least_{number}"
-
-
 def counter_model(counter: Counter, thresholds: Sequence[int]) -> Model:
     """Inputs `up`, `down` and `reset`, and a Moore output `at_least_N` for each threshold."""
     node, written = counter.node, str(counter.maximum)
@@ -77,7 +72,8 @@ def counter_model(counter: Counter, thresholds: Sequence[int]) -> Model:
     numbers = count()
     nets = {port: next(numbers) for port in _SOURCES}
     up, down, reset = nets.values()
-    parts, shown = [], {}
+    parts: list[Part] = []
+    shown: dict[str, int] = {}
     for place, last in zip(places, highest, strict=True):
         digit = _digit(last, [x for x in values if x <= last], node)
         outputs = tuple(next(numbers) for _ in digit.outputs)

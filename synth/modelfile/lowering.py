@@ -5,10 +5,10 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from synth.analysis.bdd import FALSE, Diagrams, TooIntricate
-from synth.counting import EDGE_PREFIX, is_pulse
+from synth.counting import EDGE_PREFIX, at_least, is_pulse
 from synth.errors import unknown
 from synth.modelfile.claims import Claim
-from synth.modelfile.counters import Counter, at_least, counter_model
+from synth.modelfile.counters import Counter, counter_model
 from synth.modelfile.edges import EDGE
 from synth.modelfile.expressions import ALWAYS, NEVER, Expression, all_of, negation, signal
 from synth.modelfile.members import Member

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from graphlib import CycleError, TopologicalSorter
 
+from synth.counting import is_made_up
 from synth.errors import InputError, unknown
 from synth.modelfile.blueprint import Wait, read_wait
 from synth.modelfile.expressions import Expression
@@ -55,7 +56,8 @@ class Scope:
                 cure = f'Write `after = "{leaf.text}"`, or `timer >= {leaf.text}`.'
                 raise guard.node.error(f"'{leaf.text}' is a time, not a condition", cure)
             elif leaf.text not in self._known:
-                raise unknown("name", leaf.text, self._known, place=guard.node.place)
+                written = (name for name in self._known if not is_made_up(name))
+                raise unknown("name", leaf.text, written, place=guard.node.place)
         return leaves
 
     def wait(self, mark: Expression) -> Wait:

@@ -97,7 +97,7 @@ def test_rise_and_fall_are_still_free_as_names(written):
         ("logic.y = 'n > n'", "expected a whole number"),
         ("logic.y = 'n = 1'", "two signs"),
         ("logic.y = 'rising(a)'", "An edge is written"),
-        ("logic.y = 'rise(c)'", "unknown name 'c'"),
+        ("logic.y = 'rise(c)'", "unknown name 'c'\n  Known: a, b, y."),
         ("logic.y = 'rise(y)'", "combinational loop"),
         ("logic.y = 'a'\nlogic.n = 'b'", "already in use"),
         ("logic.y = 'a'\ncounters.b = { max = 1, up = 'a' }", "already in use"),

@@ -1,4 +1,3 @@
-import json
 import random
 from dataclasses import replace
 
@@ -157,5 +156,5 @@ def test_a_dozen_are_expected_to_fit_the_default_board():
 def test_it_builds_with_its_proof(tmp_path):
     wayside("build", "axle-counter", cwd=tmp_path)
     [record] = tmp_path.rglob("build.json")
-    assert "counted axle" in json.dumps(json.loads(record.read_text("utf-8")))
+    assert "counted axle" in record.read_text("utf-8")
     assert list(tmp_path.rglob("axle-counter.bin"))

@@ -113,4 +113,4 @@ def test_the_manuals_circuit_of_the_four_relays(tmp_path):
 @pytest.mark.slow
 def test_that_circuit_scans_as_the_twin_runs_it(tmp_path):
     quick = dict.fromkeys(("pick_up", "release", "throw", "throw_over", "drop"), "1ms")
-    assert compare(Rig(relay_circuit(tmp_path, **quick)), 2, steps=120) > 20
+    assert compare(Rig(relay_circuit(tmp_path, **quick)), 2, steps=220) > 20
