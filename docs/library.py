@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from synth.counting import is_digit
 from synth.model import Model
 from synth.support.units import format_time
 from wayside.library import library_names, load_model
@@ -57,7 +58,10 @@ def section(model: Model, base: Model | None) -> list[str]:
     for part in model.parts:
         if not part.name and len(part.automaton.states) > 1:
             blocks.append(f"States, the initial one first: {names(part.automaton.states)}.")
-    members = {x.name: x.automaton.name for x in model.parts if x.name.isidentifier()}
+    if digits := tuple(part.name for part in model.parts if is_digit(part)):
+        blocks.append(f"The digits of its [counters](models.md#count): {names(digits)}.")
+    others = (part for part in model.parts if not is_digit(part))
+    members = {x.name: x.automaton.name for x in others if x.name.isidentifier()}
     if members:
         listed = (f"`{name}` ([{kind}](#{kind}))" for name, kind in members.items())
         blocks.append(f"Members: {', '.join(listed)}.")
