@@ -24,10 +24,10 @@ CLOSE = "-E.yellow +E.red"
         ("+1.to_plus 5 +1.to_minus 50", "5 point-both-ways 1"),
         ("+1.obstructed +1.to_minus 60000", "15000 motor-overrun 1"),
         ("+B.occupied 1000 +1.to_minus", "1000 point-under-train 1 B"),
-        ("+B.occupied +B.false_clear 2000 +1.to_minus", "2000 point-under-train 1 B"),
+        ("+B.occupied 3000 +B.shunt_lost 1000 +1.to_minus", "4000 point-under-train 1 B"),
         ("+1.detection_lost 1000 +E.yellow", "1000 proceed-over-point E 1"),
         ("+1.false_minus 1000 +E.yellow", "1000 proceed-over-point E 1"),
-        ("+1.detection_swapped 1000 +E.yellow", "1000 proceed-over-point E 1"),
+        ("+E.yellow 1000 +1.detection_swapped 9000", "3000 open-after-fault E 1"),
         ("+N2.green", "0 proceed-over-point N2 2"),
         ("+E.yellow 1000 +1.to_minus 100", "1000 proceed-over-point E 1"),
         ("+T1.occupied 1000 +E.yellow", "1000 proceed-over-occupied E T1"),
@@ -72,7 +72,11 @@ def test_each_unsafe_act_is_found_once_and_on_time(script, expected):
         f"+E.red_burnt +E.yellow 1000 {CLOSE} 100 +1.to_minus 9000",
         f"+E.red_burnt +E.yellow 1000 {CLOSE} 100 +F.yellow 9000",
         "+1.to_plus +B.occupied 9000 +1.trailed 100",  # the train's doing, not the command's
-        "+2.to_minus 4000 +E.yellow +F.yellow 9000",
+        "+2.to_minus 4000 +E.yellow +F.yellow +F.yellow2 9000",
+        # No interlocking can know of these.
+        "+B.occupied +B.false_clear 2000 +1.to_minus",
+        "+B.occupied 9000 +B.false_clear 3000 +1.to_minus",
+        "+1.detection_swapped 1000 +E.yellow +E.yellow2 9000",
         f"+E.yellow 1000 {CLOSE} +F.yellow 9000",
         "+A.occupied 1000 +X1.white 9000",  # shunting onto a track that is occupied
         "+T1.occupied 1000 +X1.white 1000 +B.occupied 9000",  # wagons passing the signal
