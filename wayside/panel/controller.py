@@ -36,7 +36,7 @@ class Controller:
         self._finding_count = 0
         self._picture: dict[str, Any] | None = None
         self._recorder, self._traffic = Recorder(bench), Traffic(bench)
-        self._watchdogs = Watchdogs(bench, Limits.of(bench.station), self._find)
+        self._watchdogs = Watchdogs(bench, Limits.of(bench.station), self._find, self._traffic)
         bench.listeners.append(self._hear)
 
     def close(self) -> None:

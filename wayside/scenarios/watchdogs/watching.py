@@ -3,7 +3,8 @@
 from collections.abc import Callable, Sequence
 
 from wayside.bench.interface import Bench, Event
-from wayside.scenarios.trains import Traffic
+from wayside.scenarios.trains import Traffic, TrainEvent
+from wayside.scenarios.watchdogs.accidents import AccidentWatch
 from wayside.scenarios.watchdogs.aspects import AspectWatch
 from wayside.scenarios.watchdogs.catalogue import Finding
 from wayside.scenarios.watchdogs.field import Field
@@ -33,6 +34,10 @@ class Watchdogs:
         self._points = PointWatch(field, findings, self._routes.judge_throw)
         self._aspects = AspectWatch(field, findings, self._routes)
         self._touched = dict.fromkeys(filter(field.is_astir, self._devices))
+        self._traffic = traffic
+        if traffic:
+            self._accidents = AccidentWatch(field, findings, self._routes, traffic)
+            traffic.listeners.append(self._hear_train)
         bench.listeners.append(self._hear)
         self._wake_at(bench.now + 1)
 
@@ -54,6 +59,13 @@ class Watchdogs:
         self._findings.fall_due(self._bench.now, is_last=True)
         self._bench.listeners.remove(self._hear)
         self._bench.cancel_calls(self)
+        if self._traffic:
+            self._traffic.listeners.remove(self._hear_train)
+
+    def _hear_train(self, event: TrainEvent) -> None:
+        self._catch_up()
+        self._field.time = max(self._field.time, event.time)
+        self._accidents.judge(event)
 
     def _hear(self, event: Event) -> None:
         field = self._field
