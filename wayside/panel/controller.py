@@ -166,8 +166,11 @@ class Controller:
             self._list(event.time, "", text)
 
     def _start_afresh(self) -> None:
+        bench = self._bench
+        self._watchdogs.close()
         self._traffic.close()
-        self._recorder, self._traffic = Recorder(self._bench), Traffic(self._bench)
+        self._recorder, self._traffic = Recorder(bench), Traffic(bench)
+        self._watchdogs = Watchdogs(bench, Limits.of(bench.station), self._find, self._traffic)
         self._findings.clear()
         self._finding_count = 0
 
