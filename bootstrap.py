@@ -17,15 +17,16 @@ ROOT = Path(__file__).resolve().parent
 ENVIRONMENT = ROOT / ".venv"
 PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 STAMP = ENVIRONMENT / "installed"
+NEWEST_WITH_WHEELS = (3, 13)
 
 
 def pip(*arguments: str) -> None:
     command = [str(PYTHON), "-m", "pip", "--quiet", "--disable-pip-version-check", *arguments]
     if subprocess.call(command, cwd=ROOT):
-        sys.exit(
-            "Installation failed; pip has printed the reason above.\n"
-            "  Check the network, and run the same command again. See docs/install.md."
-        )
+        cure = "Check the network, and run the same command again."
+        if sys.version_info[:2] > NEWEST_WITH_WHEELS:
+            cure = "This Python needs a C compiler for spd-pyeda. Delete .venv and use Python 3.13."
+        sys.exit(f"Installation failed; pip has said why above.\n  {cure} See docs/install.md.")
 
 
 def has_pyeda() -> bool:
