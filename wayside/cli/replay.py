@@ -53,7 +53,7 @@ def replay(
     if notice := older_models_notice("The log", twin.station, given):
         print(notice)
     findings: list[Finding] = []
-    with closing(Watchdogs(twin, Limits(), findings.append)):
+    with closing(Watchdogs(twin, Limits.of(twin.station), findings.append)):
         outcome = replay_log(log, twin)
     for line in trace_lines(log.events()) if trace else ():
         print(line)
