@@ -67,5 +67,6 @@ def _options(given: Mapping[str, Any]) -> Options:
         elif type(value) is not kind:
             wanted = "True or False" if kind is bool else "text"
             raise InputError(f"the option {name} must be {wanted}, not {value!r}")
-        options = replace(options, **{field: kind(value) if field == name else not value})
+        change: dict[str, Any] = {field: kind(value) if field == name else not value}
+        options = replace(options, **change)
     return options

@@ -71,12 +71,12 @@ def test_a_whole_build_of_a_station(folder):
 def test_spawned_workers_find_the_same_equations(folder, monkeypatch):
     chance = random.Random(1)
     rows = [
-        f"{inputs:03b} s{state} s{chance.randrange(12)} {chance.randrange(4):02b}"
-        for state in range(12)
+        f"{inputs:03b} s{state} s{chance.randrange(21)} {chance.randrange(4):02b}"
+        for state in range(21)
         for inputs in range(8)
     ]
     (folder / "великий.kiss2").write_text("\n".join([".i 3", ".o 2", *rows]), newline="\r\n")
-    arguments = ("synth", "великий.kiss2", "--goal", "terms", "--json")
+    arguments = ("synth", "великий.kiss2", "--json")
     on_windows = wayside(*arguments, cwd=folder).stdout
     assert "synth.support.workers" in (folder / "processes").read_text(encoding="utf-8")
     monkeypatch.undo()

@@ -3,7 +3,6 @@
 import pytest
 
 from synth.errors import InputError
-from tests.support import ROOT
 from tests.wayside.link.rig import Cable, pump_until
 from wayside.library import load_model
 from wayside.link.board import BoardBench
@@ -11,8 +10,6 @@ from wayside.link.simulated import SimulatedBoard
 from wayside.stations.compiled.editions import earlier_versions, warn_once
 from wayside.stations.compiled.release_1 import release_1_digest
 from wayside.stations.station import Station
-
-HALT = ROOT / "tests/released_1/halt"
 
 
 def as_release_1_built_it(station):
@@ -26,6 +23,7 @@ def station():
     return Station("pair", {"Ч1": load_model("exit-signal"), "К": load_model("button")})
 
 
+@pytest.mark.slow
 def test_the_host_takes_the_boards_models_and_says_so_once(station, caplog):
     warn_once.cache_clear()
     cable = Cable(SimulatedBoard(as_release_1_built_it(station)))
@@ -41,6 +39,7 @@ def test_the_host_takes_the_boards_models_and_says_so_once(station, caplog):
     pump_until(bench, lambda: any("other models" in str(x.value) for x in bench.events()))
 
 
+@pytest.mark.slow
 def test_boards_of_different_releases_are_not_mixed(station):
     old = SimulatedBoard(as_release_1_built_it(station), ["Ч1"], count=2)
     new = SimulatedBoard(station, ["К"], index=1, count=2)

@@ -91,5 +91,5 @@ def _station(form: Data, place: str) -> Station:
     return replace(station, layout=read_layout(Node(form["layout"], place, ""), devices))
 
 
-def _checksum(form: Data) -> str:
+def _checksum(form: object) -> str:
     return hashlib.sha256(json.dumps(form).encode()).hexdigest()

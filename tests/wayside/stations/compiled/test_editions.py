@@ -21,12 +21,8 @@ SAME = "The twin answers as the log says"
 # Appended to the compiler's source. Every cover is split and reversed, and so is every table.
 OTHER_CUBES = """
 def _split(self, function, cover=Diagrams.cover):
-    top = self.branches(function)[0]
-    if function <= TRUE:
-        return cover(self, function)
-    halves = self.both(function, self.variable(top + 1 if self.support(function) >> top + 1 & 1
-                                               else top))
-    return (cover(self, self.without(function, halves)) + cover(self, halves))[::-1]
+    half = self.both(function, self.variable(0)) if function > TRUE else FALSE
+    return (cover(self, self.without(function, half)) + cover(self, half))[::-1]
 Diagrams.cover = _split
 """
 OTHER_ROWS = """
@@ -81,6 +77,7 @@ def test_a_new_compiler_changes_no_identity_and_orphans_nothing_of_release_1(sou
     assert SAME in done.stdout
 
 
+@pytest.mark.slow
 def test_a_new_library_orphans_no_log_and_no_board(source):
     station = read_station(HALT / "halt.toml")
     log = record(HALT / "halt.toml", source / "new.log")

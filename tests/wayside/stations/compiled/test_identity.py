@@ -117,7 +117,7 @@ def test_the_compiled_form_gives_the_station_back(path):
 
 
 def test_every_library_model_goes_through_the_compiled_form():
-    station = Station("all", {name: load_model(name) for name in library_names()})
-    assert (
-        station_from(json.loads(json.dumps(compiled_form(station))), "").devices == station.devices
-    )
+    wires = {"lamp.fed": "not track-circuit.free and axle-counter.free"}
+    station = Station("all", {name: load_model(name) for name in library_names()}, wires)
+    back = station_from(json.loads(json.dumps(compiled_form(station))), "run.log")
+    assert (back.devices, back.digest) == (station.devices, station.digest)
