@@ -1,7 +1,7 @@
 """Structural netlists: flip-flops fed by the AND, OR and NOT gates of the equations."""
 
 import hashlib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from amaranth import Cat, Module, ResetSignal, Signal, Value
@@ -12,7 +12,7 @@ from gateware.flip_flop import ClockedFlipFlop
 from gateware.support.provable import MODULE_PREFIX, Provable
 from gateware.timer import Timer
 from synth.automaton import Automaton
-from synth.logic import Logic, next_q
+from synth.logic import Equation, Logic, next_q
 from synth.model import Model
 from synth.twolevel.cubes import Cube
 
@@ -34,8 +34,8 @@ class _Gates(Provable):
             }
         )
 
-    def _add_gates(self, m: Module) -> list[list[Value]]:
-        """Drive the outputs, and return the nets for each flip-flop's pins."""
+    def _add_gates(self, m: Module, equations: Sequence[Equation]) -> list[Value]:
+        """Drive the outputs and `excitation`, and return the net of each variable."""
         nets: list[Value] = [*self.inputs, *self.code]
         and_gates: dict[Cube, Value] = {}
 
@@ -46,7 +46,7 @@ class _Gates(Provable):
                 m.d.comb += and_gates[term].eq(Cat(literals).all())
             return and_gates[term]
 
-        for number, equation in enumerate(self.logic.equations, 1):
+        for number, equation in enumerate(equations, 1):
             or_gate = Cat(map(and_gate, equation.terms)).any()
             nets.append(Signal(name=f"sum{number}"))
             m.d.comb += nets[-1].eq(~or_gate if equation.inverted else or_gate)
@@ -55,11 +55,15 @@ class _Gates(Provable):
             self.outputs.eq(Cat(nets[at] for at in self.logic.outputs)),
             self.excitation.eq(Cat(pins)),
         ]
-        return pins
+        return nets
 
 
 class AutomatonNetlist(_Gates):
-    """One transition on each clock with `step` high. Mealy outputs are combinational."""
+    """One transition on each clock with `step` high. Mealy outputs are combinational.
+
+    The logic's `clear`, if it has one, acts through the flip-flops' reset. While it is high,
+    `excitation` has no effect.
+    """
 
     def __init__(self, logic: Logic) -> None:
         members = {"step": In(1, init=1), "restart": In(1), "code": Out(logic.flip_flops)}
@@ -67,14 +71,18 @@ class AutomatonNetlist(_Gates):
 
     def body(self) -> Module:
         m = Module()
-        for bit, pins in enumerate(self._add_gates(m)):
+        nets = self._add_gates(m, self.logic.equations_beside_reset)
+        restart = self.restart
+        if self.logic.clear is not None:
+            restart = restart | self.step & nets[self.logic.clear]
+        for bit, pins in enumerate(self.logic.excitation):
             init = bool(self.logic.initial_code >> bit & 1)
             flip_flop = ClockedFlipFlop(self.logic.options.flip_flop, init=init)
             m.submodules[f"q{bit + 1}"] = flip_flop
             m.d.comb += [
-                Cat(flip_flop.pins).eq(Cat(pins)),
+                Cat(flip_flop.pins).eq(Cat(nets[at] for at in pins)),
                 flip_flop.step.eq(self.step),
-                flip_flop.restart.eq(self.restart),
+                flip_flop.restart.eq(restart),
                 self.code[bit].eq(flip_flop.q),
             ]
         return m
@@ -91,7 +99,11 @@ class ScannedAutomaton(_Gates):
     def body(self) -> Module:
         m = Module()
         kind = self.logic.options.flip_flop
-        following = [next_q(kind, self.code[bit], x) for bit, x in enumerate(self._add_gates(m))]
+        nets = self._add_gates(m, self.logic.equations)
+        following = [
+            next_q(kind, self.code[bit], [nets[at] for at in pins])
+            for bit, pins in enumerate(self.logic.excitation)
+        ]
         m.d.comb += self.next_code.eq(Cat(following))
         return m
 

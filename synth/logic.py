@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -27,6 +27,8 @@ class Logic:
     Bit i of a code is Q(i+1), and codes are printed with Q1 leftmost. With RS flip-flops, set and
     reset are never high together, whatever the code and the inputs. A one-state machine may have
     no flip-flops.
+
+    The equations are complete: where there is a `clear`, each pin's equation already obeys it.
     """
 
     automaton: Automaton  # the table as it was written
@@ -39,6 +41,7 @@ class Logic:
     equations: tuple[Equation, ...]
     excitation: tuple[tuple[int, ...], ...]  # for each flip-flop, the variable on each of its pins
     outputs: tuple[int, ...]  # the variable of each of the automaton's outputs
+    clear: int | None = None  # the variable, if any, that sends every flip-flop to the initial code
 
     @property
     def first_equation(self) -> int:
@@ -68,6 +71,18 @@ class Logic:
     def literals(self) -> int:
         """The inputs of all AND gates, a shared product counting once."""
         return sum(term.care.bit_count() for term in self.products)
+
+    @cached_property
+    def equations_beside_reset(self) -> tuple[Equation, ...]:
+        """The equations for flip-flops whose synchronous reset takes `clear`. The pins then count
+        only while it is 0, so they need not read it."""
+        if self.clear is None:
+            return self.equations
+        bit = 1 << self.clear
+        return tuple(
+            replace(each, terms=tuple(x.within(~bit) for x in each.terms if not x.value & bit))
+            for each in self.equations
+        )
 
     def code_text(self, code: int) -> str:
         return "".join(str(code >> bit & 1) for bit in range(self.flip_flops))

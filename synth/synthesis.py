@@ -1,8 +1,10 @@
 """From an automaton to flip-flops and equations."""
 
+from dataclasses import replace
+
 from synth.automaton import Automaton
 from synth.check import require_sound
-from synth.encoding.assignment import assign, code_lengths
+from synth.encoding.assignment import assign, code_lengths, varied_codes
 from synth.encoding.codes import Codes, fixed_codes, shortest_length
 from synth.encoding.given import keeping_given_codes
 from synth.encoding.reduction import merge_states
@@ -10,8 +12,9 @@ from synth.encoding.search_context import SMALL_ROWS, Judge, Progress, SearchCon
 from synth.encoding.table import Table, tabulate
 from synth.errors import InputError
 from synth.logic import Logic
-from synth.multilevel.search import smallest_network
-from synth.options import Effort, Encoding, Goal, Method, Options
+from synth.multilevel.clearing import with_clear
+from synth.multilevel.search import Start, most_promising, smallest_network
+from synth.options import Effort, Encoding, FlipFlop, Goal, Method, Options
 from synth.support.workers import Workers, cores
 from synth.twolevel.direct import direct_logic
 from synth.twolevel.one_hot import one_hot_logic
@@ -24,6 +27,8 @@ _MAX_SYNTHESISED = {"rows": 20_000, "bits": 300_000}
 _MAX_SEQUENT_ONE_HOT = 1000  # states: each flip-flop's pin reads every other one's target line
 # Past this many states, espresso cannot bear a variable for each: with recovery, and without.
 _MAX_ESPRESSO_ONE_HOT = {True: 8, False: 48}
+# A search with `clear` has three kinds of start to compare, and takes so many times the usual work.
+_WORK_WITH_CLEAR = {Effort.NORMAL: 2.5, Effort.HIGH: 1.2}
 
 
 def synthesise(
@@ -115,17 +120,37 @@ def _two_level(context: SearchContext, work: float) -> Logic:
 def _fewest_luts(context: SearchContext) -> Logic:
     table, options = context.table, context.options
     work = context.work * (0.65 if context.judge else 1)  # the judge takes its time too
-    starts, plain = [context.first_codes], None
-    if table.size <= 4 * SMALL_ROWS and not _is_wide_one_hot(context):
+    may_clear = options.recovery and options.searches_code_length and table.states > 3
+    codes, plain = [context.first_codes], None
+    most_rows = SMALL_ROWS if may_clear else 4 * SMALL_ROWS
+    if table.size <= most_rows and not _is_wide_one_hot(context):
         found = assign(context, work / 4, code_lengths(table.states, options))
-        starts = list(dict.fromkeys(each.codes for each in found))
+        codes = list(dict.fromkeys(each.codes for each in found))
         best = found[0]
         if table.size <= SMALL_ROWS:
             plain = best.cost, direct_logic(context.writer(best.codes), best.inverted)
             is_tiny = table.inputs + best.codes.bits <= 4  # every function is one LUT at most
             if is_tiny and options.effort == Effort.NORMAL:
                 return plain[1]
+    if may_clear:
+        work = context.work * _WORK_WITH_CLEAR[options.effort]
+        starts = _starts_with_clear(context, codes[0], work * 0.68)
+        return smallest_network(context, starts, work * 0.32, plain)
     if options.searches_code_length and table.states > 3:
         one_hot = fixed_codes(table.states, Encoding.ONE_HOT)
-        starts = [codes for short in starts for codes in (one_hot, short)]
-    return smallest_network(context, starts, work * 3 / 4, plain)
+        codes = [each for short in codes for each in (one_hot, short)]
+    if options.recovery and context.first_codes.is_one_hot:
+        table = with_clear(table)
+    return smallest_network(context, [Start(table, each) for each in codes], work * 3 / 4, plain)
+
+
+def _starts_with_clear(context: SearchContext, short: Codes, work: float) -> list[Start]:
+    """The best of one-hot and short codes with `clear`, and of `short` ones without it."""
+    cleared = with_clear(context.table)
+    one_hot = Start(cleared, fixed_codes(cleared.states, Encoding.ONE_HOT))
+    # A network computes next values, as for D flip-flops, and `clear` sees to recovery.
+    options = replace(context.options, flip_flop=FlipFlop.D, recovery=False)
+    # Short codes decide more of the size than annealing can mend, so they get most of the work.
+    codes = varied_codes(replace(context, table=cleared, options=options), work * 0.7, 3)
+    starts = [one_hot, Start(context.table, short), *(Start(cleared, each) for each in codes)]
+    return most_promising(context, starts, work * 0.3)

@@ -83,7 +83,7 @@ def automaton_module(logic: Logic, name: str, flip_flop: str) -> AutomatonModule
     port_of = {variable: port for port, variable in zip(outputs, logic.outputs, strict=True)}
     nets = [*inputs, *code]
     equations, body = [], []
-    for variable, equation in enumerate(logic.equations, logic.first_equation):
+    for variable, equation in enumerate(logic.equations_beside_reset, logic.first_equation):
         is_port = variable in port_of and equation.name in automaton.outputs
         nets.append(port_of[variable] if is_port else namer(equation.name))
         right = _sum(equation, nets)
@@ -96,12 +96,13 @@ def automaton_module(logic: Logic, name: str, flip_flop: str) -> AutomatonModule
 
     if code:
         body = [statement(f"wire {', '.join(code)};"), "", *body, ""]
+    reset = "rst" if logic.clear is None else f"rst | {nets[logic.clear]}"
     for bit, variables in enumerate(logic.excitation):
         pins = zip(_PINS[logic.options.flip_flop], variables, strict=True)
         connections = "".join(f".{pin}({nets[variable]}), " for pin, variable in pins)
         body.append(
             f"  {flip_flop} #(.INIT(1'b{logic.initial_code >> bit & 1})) {namer(f'ff{bit + 1}')} "
-            f"(.clk(clk), .rst(rst), {connections}.q({code[bit]}));"
+            f"(.clk(clk), .rst({reset}), {connections}.q({code[bit]}));"
         )
 
     header = [
@@ -112,6 +113,7 @@ def automaton_module(logic: Logic, name: str, flip_flop: str) -> AutomatonModule
         *_aligned(_table(automaton, inputs, outputs)),
         "//",
         *_codes(logic, code),
+        *([] if logic.clear is None else _clear_note(nets[logic.clear])),
         comment("Equations (! is not):"),
         *(
             f"//   {line}"
@@ -177,6 +179,16 @@ def _codes(logic: Logic, code: list[str]) -> list[str]:
         leads = "to the initial state in one step" if logic.options.recovery else "anywhere"
         lines.append(comment(f"Any other code leads {leads}."))
     return [*lines, "//"]
+
+
+def _clear_note(clear: str) -> list[str]:
+    return [
+        comment(
+            f"While {clear} is 1, the flip-flops' reset gives the initial code, whatever their"
+        ),
+        comment(f"other pins do. So the equations of those pins leave {clear} out here."),
+        "//",
+    ]
 
 
 def _aligned(rows: Iterable[list[str]]) -> list[str]:

@@ -1,7 +1,7 @@
 """The search for state codes and output phases that make two-level equations small."""
 
 from functools import partial
-from math import log
+from math import inf, log
 from random import Random
 from typing import NamedTuple
 
@@ -55,6 +55,17 @@ def assign(context: SearchContext, work: float, lengths: list[int]) -> list[Assi
         running = sorted(context.workers.run(tasks))[:half]
     # On a tie the plain codes win, being the easiest to follow.
     return sorted(dict.fromkeys([first, *running, *dropped]), key=lambda each: each.cost)
+
+
+def varied_codes(context: SearchContext, work: float, count: int) -> list[Codes]:
+    """Shortest codes from `count` separate chains, for a better judge than espresso to try."""
+    table, options = context.table, context.options
+    first, bits = Assignment(inf, context.first_codes), context.first_codes.bits
+    tasks = [
+        partial(_begin, table, options, first, bits, work / count, seed + 1)
+        for seed in range(count)
+    ]
+    return list(dict.fromkeys(each.codes for each in context.workers.run(tasks)))
 
 
 def code_lengths(states: int, options: Options) -> list[int]:

@@ -24,6 +24,7 @@ class Table:
     supports: tuple[int, ...]  # of each output
     classes: tuple[tuple[int, ...], ...]  # the automaton's states that each state stands for
     rows: tuple[tuple[Row, ...], ...]  # out of each state
+    has_clear: bool = False  # whether the last output is `clear`: see `synth.multilevel.clearing`
 
     @property
     def outputs(self) -> int:

@@ -5,6 +5,7 @@ A set of cases is a bit mask, so one operation on integers simulates a gate on a
 
 from collections import Counter
 from dataclasses import dataclass
+from itertools import combinations
 
 from synth.encoding.codes import Codes
 from synth.encoding.table import Row, Table, united
@@ -12,13 +13,14 @@ from synth.twolevel.cubes import EVERYTHING, Cube, CubeIndex, set_bits
 
 # Splitting a row lets different gates answer its halves, but every case slows the search.
 _MAX_SPLIT = 2048
+_MAX_PAIRED = 50  # one-hot flip-flops: every two of them that are high together make a case
 
 
 @dataclass(frozen=True)
 class Cases:
-    """Variables are the inputs, then the flip-flops, then perhaps `valid`. Functions are the
-    outputs, then each flip-flop's next value. Codes are taken relative to the initial one, since
-    an iCE40 flip-flop starts at 0."""
+    """Variables are the inputs, then the flip-flops. Functions are the outputs, then each
+    flip-flop's next value. Codes are taken relative to the initial one, since an iCE40 flip-flop
+    starts at 0."""
 
     rows: tuple[tuple[Cube, Cube], ...]  # variables and functions
     variables: CubeIndex
@@ -26,14 +28,13 @@ class Cases:
     present: tuple[int, ...]  # for each state, its cases
 
 
-def is_guarded(codes: Codes, recovery: bool) -> bool:
-    """Whether recovery rests on a signal `valid`, there being too many unused codes to list."""
-    return recovery and codes.is_one_hot
+def is_detected_apart(table: Table, codes: Codes) -> bool:
+    """Whether the network leaves it to fixed gates to detect an unused code."""
+    return table.has_clear and codes.is_one_hot and codes.bits > _MAX_PAIRED
 
 
 def make_cases(table: Table, codes: Codes, recovery: bool) -> Cases:
-    guarded, start = is_guarded(codes, recovery), codes.values[0]
-    every_bit, valid = (1 << codes.bits) - 1, guarded << codes.bits
+    every_bit, start = (1 << codes.bits) - 1, codes.values[0]
     rows: list[tuple[Cube, Cube]] = []
     present = [0] * table.states
 
@@ -41,21 +42,29 @@ def make_cases(table: Table, codes: Codes, recovery: bool) -> Cases:
         return Cube(every_bit, code ^ start).shifted(table.outputs)
 
     for state, own in enumerate(_split(table)):
-        here = Cube(every_bit | valid, codes.values[state] ^ start | valid).shifted(table.inputs)
+        here = Cube(every_bit, codes.values[state] ^ start).shifted(table.inputs)
         for when, target, levels in own:
             present[state] |= 1 << len(rows)
             if target is not None:
                 levels = levels.intersection(leading_to(codes.values[target]))
             rows.append((when.intersection(here), levels))
-    if recovery:
-        for care, value in [Cube(valid, 0)] if guarded else codes.unused():
-            rows.append((Cube(care, value ^ start & care).shifted(table.inputs), leading_to(start)))
+    if recovery and not is_detected_apart(table, codes):
+        levels = Cube(1, 1).shifted(table.outputs - 1) if table.has_clear else leading_to(start)
+        for care, value in _unused(codes):
+            rows.append((Cube(care, value ^ start & care).shifted(table.inputs), levels))
     return Cases(
         tuple(rows),
-        CubeIndex([where for where, _ in rows], table.inputs + codes.bits + guarded),
+        CubeIndex([where for where, _ in rows], table.inputs + codes.bits),
         CubeIndex([levels for _, levels in rows], table.outputs + codes.bits),
         tuple(present),
     )
+
+
+def _unused(codes: Codes) -> list[Cube]:
+    if not codes.is_one_hot:
+        return codes.unused()
+    pairs = (a | b for a, b in combinations(codes.values, 2))
+    return [Cube((1 << codes.bits) - 1, 0), *(Cube(pair, pair) for pair in pairs)]
 
 
 def _split(table: Table) -> list[list[Row]]:

@@ -8,9 +8,11 @@ has just its required level in every case, and so no cube is ever expanded to pr
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
+from synth.encoding.codes import Codes
 from synth.multilevel.cases import Cases
 from synth.multilevel.factoring import Lut
 from synth.multilevel.truth import FULL, VARIABLES, composed, products
+from synth.twolevel.cubes import transposed
 
 Rails = tuple[int, int, int]  # may be 0, may be 1, all cases
 
@@ -29,7 +31,11 @@ class Shape(NamedTuple):
     luts: dict[int, Lut]  # in order of evaluation
     outputs: tuple[int, ...]
     flip_flops: dict[int, tuple[int, int]]  # signal: its next value, and the states where it is 1
-    valid: int | None
+
+    def codes(self, states: int, start: int) -> Codes:
+        """Those of the states, if the initial one has the code `start`."""
+        columns = [column for _, column in self.flip_flops.values()]
+        return Codes(len(columns), tuple(transposed(columns, states))).flipped(start)
 
 
 class Network:
@@ -39,7 +45,7 @@ class Network:
     def __init__(self, cases: Cases, supports: Sequence[int], inputs: int, shape: Shape) -> None:
         self.cases, self.all = cases, cases.variables.everything
         self.codes_may_change = False
-        self.outputs, self.valid = len(supports), shape.valid
+        self.outputs = len(supports)
         variables = len(cases.variables.having)
         self.capacity = size = variables + len(shape.luts) * 9 // 8 + 12
         self.stride = len(cases.rows) + 7 >> 3
@@ -78,7 +84,6 @@ class Network:
             {signal: self.luts[signal] for signal in self.ordered(self.luts)},
             tuple(self.demands[~at].signal for at in range(self.outputs)),
             {q: (self.demands[q].signal, states) for q, states in self.states.items()},
-            self.valid,
         )
 
     def ordered(self, signals: Iterable[int]) -> list[int]:

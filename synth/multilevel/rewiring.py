@@ -9,10 +9,27 @@ from synth.multilevel.factoring import Lut
 from synth.multilevel.network import Demand, Network, Shape
 from synth.multilevel.truth import FULL, VARIABLES, WIDTH, excess
 
-# Costs, in LUTs.
-_LITERAL = 0.3  # of each repeated variable: Yosys is apt to tear an intricate function apart
+# The weights below are in LUTs. They were found by trial on state machines of the MCNC set, with
+# Yosys's count as the measure. None affects whether the result is right.
+
+# For each repeated variable in a LUT's factored form. Yosys does not keep our LUTs: it breaks them
+# into gates and maps those again, and an intricate function often comes back as two. A weight of
+# 0.7 gives up more LUTs than it saves.
+_LITERAL = 0.3
+# Only breaks ties: a logic cell has a flip-flop whether or not it is used.
 _FLIP_FLOP = 0.02
+# A move that costs c more is allowed with probability exp(-c / heat). At the start, one more wire
+# (`WIRE`) passes one time in three and a whole LUT one time in a thousand. So the search wanders
+# among networks of one size until a LUT loses its last reader. Heat falls to a sixth, not to
+# nothing, because that wandering still finds savings at the end.
 _HEAT = 0.12
+_FIRST_HEAT = 1.2  # times _HEAT; it falls by 1 as the work is spent
+
+# These shares only have to keep every kind of move in use.
+_TRIES = 3  # moves for each visit: finding where a LUT is observed costs more than trying one
+_NESTING = 0.35  # of moves: it adds a LUT, so it is refused more often than a change of inputs
+_REGISTERING = 0.1  # of visits: a new flip-flop seldom pays at once
+_UNREGISTERING = 0.5  # of passes: this leaves a new flip-flop time to find readers
 
 
 class Rewiring:
@@ -25,14 +42,16 @@ class Rewiring:
         """The best network met, and an estimate of the LUTs that it will map to."""
         net, cases = self.net, len(self.net.cases.rows)
         best = self._size(), net.shape()
+        # Work is a model of a visit's microseconds: a fixed part, the sifting of all signals, the
+        # width of the masks, and the simulation of the cone. A clock would make results vary.
         spent, visit_work = 0.0, 135 + net.capacity / 4 + cases / 40
         while spent < work and net.luts:
             signals = [*net.luts, *filter(net.is_spare_flip_flop, net.states)]
             self.rng.shuffle(signals)
             for signal in signals:
                 if signal in net.luts:
-                    self._visit(signal, _HEAT * (1.2 - spent / work))
-                elif signal in net.states and self.random() < 0.5:
+                    self._visit(signal, _HEAT * (_FIRST_HEAT - spent / work))
+                elif signal in net.states and self.random() < _UNREGISTERING:
                     self._unregister(signal)
                 else:
                     continue
@@ -49,7 +68,7 @@ class Rewiring:
 
     def _visit(self, signal: int, heat: float) -> None:
         net, chooser, random = self.net, self.chooser, self.random
-        if net.codes_may_change and not net.follows[signal] and random() < 0.1:
+        if net.codes_may_change and not net.follows[signal] and random() < _REGISTERING:
             if self._register(signal):
                 return
         old, goal = net.luts[signal], chooser.focus(signal)
@@ -60,8 +79,8 @@ class Rewiring:
             net.rewrite(signal, chooser.fit(goal, [twin]), chooser.cone)
             return
         cost = self._cost(old)
-        for _ in range(3):
-            move = self._nest if random() < 0.35 else self._reselect
+        for _ in range(_TRIES):
+            move = self._nest if random() < _NESTING else self._reselect
             if move(signal, goal, cost - heat * log(1 - random())):
                 return
         # Another function of the same inputs changes what the other LUTs can use.
@@ -75,6 +94,7 @@ class Rewiring:
     def _reselect(self, signal: int, goal: Conflict, allowance: float) -> bool:
         """Give up one or two inputs, the dear ones more often, for others."""
         net, chooser, random = self.net, self.chooser, self.random
+        # 0.4 lets cost tilt the order but not fix it; dropping two lets a pair give way to one.
         kept = sorted(net.luts[signal].reads, key=lambda x: random() + 0.4 * chooser.cost([x]))
         dropped = [kept.pop()]
         if kept and random() < 0.4:
@@ -102,10 +122,12 @@ class Rewiring:
             inner = [x for x in net.luts[child].reads if x not in outer or random() < 0.5]
         self.rng.shuffle(outer)
         self.rng.shuffle(inner)
+        # Up to two inputs cross each way, two less often: bigger changes seldom still fit.
         down = [outer.pop() for _ in range(min(len(outer), int(random() * 2.4) + (not inner)))]
         room = min(len(inner), WIDTH - 1 - len(outer), int(random() * 2.4))
         outer = list(dict.fromkeys(outer + [inner.pop() for _ in range(room)]))
         inner = list(dict.fromkeys(down + inner))
+        # A spare input lets the chooser complete the inner LUT with a signal from elsewhere.
         if len(inner) > WIDTH or (len(inner) == WIDTH and random() < 0.3):
             inner = inner[: WIDTH - 1]
         return child, outer, inner

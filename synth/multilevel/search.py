@@ -9,6 +9,7 @@ from synth.encoding.codes import Codes
 from synth.encoding.search_context import SearchContext
 from synth.encoding.table import Table
 from synth.logic import Logic
+from synth.multilevel.cases import is_detected_apart
 from synth.multilevel.network import Shape
 from synth.multilevel.rewiring import Rewiring
 from synth.multilevel.start import first_network, resumed_network
@@ -19,26 +20,42 @@ from synth.options import Effort, Options
 # foresee. So the finalists are annealed under different limits on depth.
 _DEPTHS = (5, 8, 4, 6, 10, 3)
 _FINALISTS = 6
+_HOPELESS = 1.2  # times the best estimate after a trial: more work seldom makes up so much
 # The least work for a network, by rows of the table: less where a second round will finish it.
 _WORK_FOR_A_ROW = {Effort.NORMAL: 6000, Effort.HIGH: 1200}
 
 
+class Start(NamedTuple):
+    table: Table  # the context's, perhaps with `clear`
+    codes: Codes
+    shape: Shape | None = None  # the network so far
+
+
 class Entrant(NamedTuple):
     luts: float  # estimated, or judged
-    origin: Codes
+    start: Start  # from which to go on
     shape: Shape
 
 
+def most_promising(context: SearchContext, starts: Sequence[Start], work: float) -> list[Start]:
+    """The few that do best in a short trial, each with the network that it has reached."""
+    context.report(f"trying {len(starts)} sets of codes")
+    best, *others = _varied(_round(context, starts, work, 1000), 3)
+    return [best.start, *(each.start for each in others if each.luts <= _HOPELESS * best.luts)]
+
+
 def smallest_network(
-    context: SearchContext, starts: Sequence[Codes], work: float, plain: tuple[float, Logic] | None
+    context: SearchContext, starts: Sequence[Start], work: float, plain: tuple[float, Logic] | None
 ) -> Logic:
     """`plain` is two-level logic and its estimate. It stands unless factoring pays."""
     rounds = 2 if context.options.effort == Effort.HIGH else 1
     share = work / rounds
     affordable = int(share / context.table.size / _WORK_FOR_A_ROW[context.options.effort])
     count = max(min(_FINALISTS * rounds, affordable), min(2, len(starts)))
+    if starts[0].shape and context.judge:
+        count = max(count, 3)
     context.report("factoring")
-    entrants = _round(context, [(starts[at % len(starts)], None) for at in range(count)], share, 0)
+    entrants = _round(context, [starts[at % len(starts)] for at in range(count)], share, 0)
     if context.judge is None:
         if plain and plain[0] <= 1.15 * entrants[0].luts + 2:
             return plain[1]
@@ -50,7 +67,7 @@ def smallest_network(
     if rounds > 1 and entrants[0].luts:
         context.report(f"refining the best so far, of about {entrants[0].luts:.0f} LUTs")
         parents = [entrants[at % 3 // 2 % len(entrants)] for at in range(min(count, _FINALISTS))]
-        refined = _round(context, [(each.origin, each.shape) for each in parents], share, count)
+        refined = _round(context, [each.start for each in parents], share, count)
         if context.judge:
             refined = _judged(context, refined, [])[0]
         entrants = sorted(entrants + refined, key=_rank)
@@ -60,13 +77,10 @@ def smallest_network(
 
 
 def _round(
-    context: SearchContext,
-    starts: Sequence[tuple[Codes, Shape | None]],
-    work: float,
-    first_seed: int,
+    context: SearchContext, starts: Sequence[Start], work: float, first_seed: int
 ) -> list[Entrant]:
     tasks = [
-        partial(_anneal, context.table, context.options, *start, work / len(starts), seed)
+        partial(_anneal, start, context.options, work / len(starts), seed)
         for seed, start in enumerate(starts, first_seed)
     ]
     return sorted(context.workers.run(tasks), key=_rank)
@@ -78,7 +92,7 @@ def _rank(entrant: Entrant) -> tuple[float, int]:
 
 def _varied(entrants: list[Entrant], count: int) -> list[Entrant]:
     """The best, with a place for each kind of code: the estimate flatters the short ones."""
-    leaders = {each.origin.is_one_hot: each for each in reversed(entrants)}.values()
+    leaders = {each.start.codes.is_one_hot: each for each in reversed(entrants)}.values()
     return sorted(entrants, key=lambda each: each not in leaders)[:count]
 
 
@@ -99,20 +113,24 @@ def _codes_may_change(options: Options) -> bool:
 
 
 def _logic(context: SearchContext, entrant: Entrant) -> Logic:
-    start = 0 if _codes_may_change(context.options) else entrant.origin.values[0]
-    return network_logic(context.automaton, context.options, context.table, entrant.shape, start)
+    table, codes, _ = entrant.start
+    initial = _initial_code(codes, context.options)
+    return network_logic(context.automaton, context.options, table, entrant.shape, initial)
 
 
-def _anneal(
-    table: Table, options: Options, codes: Codes, shape: Shape | None, work: float, seed: int
-) -> Entrant:
-    rng = Random(seed)
+def _initial_code(codes: Codes, options: Options) -> int:
+    return 0 if _codes_may_change(options) else codes.values[0]
+
+
+def _anneal(start: Start, options: Options, work: float, seed: int) -> Entrant:
+    rng, (table, codes, shape) = Random(seed), start
     if shape is None:
         network = first_network(table, codes, options.recovery, rng)
     else:
-        network = resumed_network(table, codes, options.recovery, shape)
+        network = resumed_network(table, options.recovery, shape, _initial_code(codes, options))
     if _codes_may_change(options):
         network.free_codes()
     luts, shape = Rewiring(network, rng, _DEPTHS[seed // 2 % len(_DEPTHS)]).run(work)
-    guard = 0 if shape.valid is None else 1.5 * codes.bits  # `valid`, as Yosys maps it
-    return Entrant(luts + guard, codes, shape)
+    luts += table.has_clear  # joining it to the reset
+    luts += codes.bits * is_detected_apart(table, codes)  # as Yosys maps the detector
+    return Entrant(luts, start._replace(shape=shape), shape)

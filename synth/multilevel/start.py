@@ -5,27 +5,37 @@ from random import Random
 
 from synth.encoding.codes import Codes
 from synth.encoding.table import Table
-from synth.multilevel.cases import Cases, is_guarded, make_cases
+from synth.multilevel.cases import Cases, make_cases
 from synth.multilevel.factoring import Factoring, Lut
 from synth.multilevel.network import Network, Shape
 from synth.twolevel.cubes import Cube, transposed
+from synth.twolevel.equation_writer import literal
 from synth.twolevel.espresso import Cover, greedy_cover
+from synth.twolevel.one_hot import not_one_hot
 
 
 def first_network(table: Table, codes: Codes, recovery: bool, rng: Random) -> Network:
     cases = make_cases(table, codes, recovery)
     variables = len(cases.variables.having)
     seeds = [where for where, _ in cases.rows]
+    covered = cases.variables.everything
     if codes.is_one_hot:  # a state's own flip-flop says all that the others can
         state_bits = (1 << codes.bits) - 1 << table.inputs
         hot = [(where.value ^ 1 << table.inputs) & state_bits for where in seeds]
         seeds = [where.within(~state_bits | own) for where, own in zip(seeds, hot, strict=True)]
+        covered = sum(cases.present)
 
     factoring, roots = Factoring(variables, rng), []
     allowed = [support | -1 << table.inputs for support in table.supports] + [-1] * codes.bits
-    for levels, mask in zip(cases.functions.having, allowed, strict=True):
-        cover, level = _shorter_cover(seeds, cases, levels, mask)
+    for (low, high), mask in zip(cases.functions.having, allowed, strict=True):
+        cover, level = _shorter_cover(seeds, cases, (low & covered, high & covered), mask)
         roots.append(factoring.add_sum(cover) ^ (not level))
+    if covered != cases.variables.everything:
+        # The initial state's flip-flop is inverted, like its bit of every code here.
+        lines = [literal(table.inputs + bit, bit > 0) for bit in range(codes.bits)]
+        unused = not_one_hot(lines, lambda _, terms: _cube(factoring.add_sum(terms)))
+        clear = table.outputs - 1
+        roots[clear] = factoring.add_sum([_cube(roots[clear]), *unused])
     factoring.share_pairs()
     luts, signals = factoring.pack(roots)
 
@@ -34,9 +44,13 @@ def first_network(table: Table, codes: Codes, recovery: bool, rng: Random) -> Ne
         dict(enumerate(luts, variables)),
         tuple(signals[: table.outputs]),
         dict(enumerate(zip(signals[table.outputs :], columns, strict=True), table.inputs)),
-        variables - 1 if is_guarded(codes, recovery) else None,
     )
     return Network(cases, table.supports, table.inputs, shape)
+
+
+def _cube(factored: int) -> Cube:
+    """One of `Factoring`'s literals."""
+    return literal(factored >> 1, not factored & 1)
 
 
 def _shorter_cover(
@@ -53,13 +67,10 @@ def _shorter_cover(
     return (other, 1 - rare) if other and lengths[1] < lengths[0] else (cover, rare)
 
 
-def resumed_network(table: Table, codes: Codes, recovery: bool, shape: Shape) -> Network:
-    """`codes` are those that the shape began with; its own may have changed since."""
-    values = tuple(transposed([states for _, states in shape.flip_flops.values()], table.states))
-    if shape.valid is None:
-        codes = Codes(len(shape.flip_flops), values)
-    valid = [] if shape.valid is None else [shape.valid]
-    order = [*range(table.inputs), *shape.flip_flops, *valid, *shape.luts]
+def resumed_network(table: Table, recovery: bool, shape: Shape, start: int) -> Network:
+    """`start` is the initial code, which the shape's codes are relative to."""
+    codes = shape.codes(table.states, start)
+    order = [*range(table.inputs), *shape.flip_flops, *shape.luts]
     number = {signal: at for at, signal in enumerate(order)}
     renumbered = Shape(
         {
@@ -68,6 +79,5 @@ def resumed_network(table: Table, codes: Codes, recovery: bool, shape: Shape) ->
         },
         tuple(number[signal] for signal in shape.outputs),
         {number[q]: (number[signal], states) for q, (signal, states) in shape.flip_flops.items()},
-        None if shape.valid is None else number[shape.valid],
     )
     return Network(make_cases(table, codes, recovery), table.supports, table.inputs, renumbered)

@@ -5,27 +5,24 @@ from collections.abc import Sequence
 from itertools import count
 
 from synth.automaton import Automaton
-from synth.encoding.codes import Codes
 from synth.encoding.table import Table
 from synth.logic import Logic
+from synth.multilevel.cases import is_detected_apart
 from synth.multilevel.factoring import Lut
 from synth.multilevel.network import Shape
 from synth.multilevel.truth import FULL, VARIABLES, cofactors, cover
 from synth.options import FlipFlop, Options
-from synth.twolevel.cubes import EVERYTHING, Cube, transposed
+from synth.twolevel.cubes import EVERYTHING, Cube
 from synth.twolevel.equation_writer import EquationWriter, literal
-from synth.twolevel.one_hot import exactly_one
+from synth.twolevel.one_hot import write_one_hot_clear
 
 
 def network_logic(
     automaton: Automaton, options: Options, table: Table, shape: Shape, start: int = 0
 ) -> Logic:
     """`start` is the initial code, which the network's codes are relative to."""
-    columns = [states for _, states in shape.flip_flops.values()]
-    values = tuple(code ^ start for code in transposed(columns, table.states))
-    return _NetworkWriter(
-        EquationWriter(automaton, options, table, Codes(len(columns), values)), shape
-    ).logic()
+    codes = shape.codes(table.states, start)
+    return _NetworkWriter(EquationWriter(automaton, options, table, codes), shape).logic()
 
 
 class _NetworkWriter:
@@ -38,23 +35,24 @@ class _NetworkWriter:
 
     def logic(self) -> Logic:
         writer, shape = self.writer, self.shape
-        if shape.valid is not None:
-            self.literals[shape.valid] = literal(exactly_one(writer))
         read = {signal for lut in shape.luts.values() for signal in lut.reads}
         roots = [*shape.outputs, *(signal for signal, _ in shape.flip_flops.values())]
         read.update(signal for signal, uses in Counter(roots).items() if uses > 1)
         # An output that is read again is written in its turn, under its own name.
         names, numbers = writer.automaton.outputs, count(1)
         outputs: dict[int, int] = {}
+        ports = shape.outputs[: len(names)]
         for signal in filter(read.__contains__, shape.luts):
-            output = shape.outputs.index(signal) if signal in shape.outputs else None
+            output = ports.index(signal) if signal in ports else None
             name = f"n{next(numbers)}" if output is None else names[output]
             variable = self.write(name, shape.luts[signal])
             self.literals[signal] = literal(variable)
             if output is not None:
                 outputs[output] = variable
+        if writer.table.has_clear:
+            self.write_clear(self.lut(shape.outputs[-1]))
         excitation = [self.excitation(bit, q) for bit, q in enumerate(shape.flip_flops)]
-        for output, signal in enumerate(shape.outputs):
+        for output, signal in enumerate(ports):
             if output not in outputs:
                 outputs[output] = self.write(names[output], self.lut(signal))
         return writer.logic(excitation, [outputs[output] for output in range(len(names))])
@@ -72,19 +70,28 @@ class _NetworkWriter:
             terms.append(term)
         return sorted(terms)
 
-    def write(self, name: str, lut: Lut) -> int:
+    def shorter(self, lut: Lut) -> tuple[list[Cube], bool]:
+        """The terms of the function or of its complement, and whether it is the complement."""
         plain, negated = (self.terms(table, lut.reads) for table in (lut.table, FULL ^ lut.table))
         inverted = _length(negated) < _length(plain)
-        return self.writer.add(name, negated if inverted else plain, inverted)
+        return negated if inverted else plain, inverted
+
+    def write(self, name: str, lut: Lut) -> int:
+        return self.writer.add(name, *self.shorter(lut))
+
+    def write_clear(self, lut: Lut) -> None:
+        if is_detected_apart(self.writer.table, self.writer.codes):
+            write_one_hot_clear(self.writer, self.terms(*lut))
+        else:
+            self.writer.clear = self.write("clear", lut)
 
     def excitation(self, bit: int, q: int) -> list[int]:
         table, reads = self.lut(self.shape.flip_flops[q][0])
         kind, writer = self.writer.options.flip_flop, self.writer
-        names = [writer.pin_name(pin, bit) for pin in kind.pins]
         flipped = writer.codes.values[0] >> bit & 1
         table ^= FULL * flipped
         if kind == FlipFlop.D:
-            return [self.write(names[0], Lut(table, reads))]
+            return [writer.add_pin(bit, 0, *self.shorter(Lut(table, reads)))]
         # The next value while the flip-flop holds 0, and while it holds 1.
         halves = cofactors(table, reads.index(q)) if q in reads else (table, table)
         from_low, from_high = halves[::-1] if flipped else halves
@@ -92,16 +99,16 @@ class _NetworkWriter:
         holds = [literal(writer.table.inputs + bit, bool(level)) for level in (0, 1)]
         if kind == FlipFlop.T:
             terms = self.terms(rise, reads, holds[0]) + self.terms(fall, reads, holds[1])
-            return [writer.add(names[0], terms)]
+            return [writer.add_pin(bit, 0, terms)]
         if kind == FlipFlop.RS and rise & fall:
             return [
-                writer.add(name, self.terms(side, reads, hold))
-                for name, side, hold in zip(names, (rise, fall), holds, strict=True)
+                writer.add_pin(bit, pin, self.terms(side, reads, holds[pin]))
+                for pin, side in enumerate((rise, fall))
             ]
-        first = self.write(names[0], Lut(rise, reads))
+        first = writer.add_pin(bit, 0, *self.shorter(Lut(rise, reads)))
         if rise == FULL ^ fall:
-            return [first, writer.add(names[1], [literal(first, False)])]
-        return [first, self.write(names[1], Lut(fall, reads))]
+            return [first, writer.add(writer.pin_name(kind.pins[1], bit), [literal(first, False)])]
+        return [first, writer.add_pin(bit, 1, *self.shorter(Lut(fall, reads)))]
 
 
 def _length(terms: Sequence[Cube]) -> int:

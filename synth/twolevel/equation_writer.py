@@ -6,7 +6,7 @@ from synth.automaton import Automaton
 from synth.encoding.codes import Codes
 from synth.encoding.table import Table
 from synth.logic import Equation, Logic, flip_flop_names, pin_name
-from synth.options import Options
+from synth.options import FlipFlop, Options
 from synth.twolevel.cubes import Cube
 
 
@@ -18,6 +18,7 @@ class EquationWriter:
     def __init__(self, automaton: Automaton, options: Options, table: Table, codes: Codes) -> None:
         self.automaton, self.options, self.table, self.codes = automaton, options, table, codes
         self.equations: list[Equation] = []
+        self.clear: int | None = None  # as in Logic; write it before the pins
         self._flip_flops = flip_flop_names(automaton, options, codes.bits)
 
     def pin_name(self, pin: str, bit: int) -> str:
@@ -27,6 +28,21 @@ class EquationWriter:
         """Write an equation, and return its variable."""
         self.equations.append(Equation(name, tuple(terms), inverted))
         return self.table.inputs + self.codes.bits + len(self.equations) - 1
+
+    def add_pin(self, bit: int, pin: int, terms: Iterable[Cube], inverted: bool = False) -> int:
+        """Write the equation of one of a flip-flop's pins, so that `clear` overrides it."""
+        kind, terms = self.options.flip_flop, list(terms)
+        if self.clear is not None:
+            initial, clear = bool(self.codes.values[0] >> bit & 1), literal(self.clear)
+            if kind != FlipFlop.T and initial ^ bool(pin) ^ inverted:
+                terms.append(clear)
+            else:
+                terms = [term.intersection(literal(self.clear, False)) for term in terms]
+            if kind == FlipFlop.T:
+                terms.append(
+                    clear.intersection(literal(self.table.inputs + bit, initial == inverted))
+                )
+        return self.add(self.pin_name(kind.pins[pin], bit), terms, inverted)
 
     def logic(self, excitation: Iterable[Sequence[int]], outputs: Iterable[int]) -> Logic:
         classes: dict[int, tuple[int, ...]] = {}
@@ -41,4 +57,5 @@ class EquationWriter:
             tuple(self.equations),
             tuple(map(tuple, excitation)),
             tuple(outputs),
+            self.clear,
         )

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from random import Random
 
 import pytest
 
@@ -11,9 +12,15 @@ from boards.proof import ProofFailed, prove, prove_logic
 from gateware.netlist import AutomatonNetlist, ScannedAutomaton
 from gateware.timer import ScannedTimer, Timer
 from gateware.verilog import VerilogFile, automaton_file
+from synth.encoding.codes import fixed_codes
+from synth.encoding.table import tabulate
+from synth.multilevel.clearing import with_clear
+from synth.multilevel.start import first_network
+from synth.multilevel.writing import network_logic
 from synth.options import Encoding, FlipFlop, Options
-from synth.twolevel.cubes import Cube
+from synth.twolevel.cubes import Cube, subtract
 from tests.grids import classic, random_grid
+from tests.synth.oracle import random_machine
 from wayside.library import load_model
 
 NO_VERILOG = VerilogFile("", ())
@@ -98,6 +105,43 @@ def test_a_code_that_does_not_recover_is_caught(tmp_path):
     prove_verilog(careless, tmp_path)
     with pytest.raises(ProofFailed, match="unused code"):
         prove_verilog(replace(careless, options=Options()), tmp_path)
+
+
+@pytest.fixture(scope="module")
+def cleared():
+    """Five one-hot flip-flops, which recover through their reset."""
+    options = Options(encoding=Encoding.ONE_HOT, keep_states=True)
+    table = with_clear(tabulate(machine := random_machine(5, states=5)))
+    network = first_network(table, fixed_codes(5, Encoding.ONE_HOT), True, Random(0))
+    return network_logic(machine, options, table, network.shape(), 1)
+
+
+def test_recovery_through_the_reset_is_proved_and_a_blind_detector_is_caught(cleared, tmp_path):
+    # Still right in every state, but it misses the code with no flip-flop high.
+    flip_flops = 0b11111 << len(cleared.automaton.inputs)
+    blind = with_terms(
+        cleared,
+        "clear",
+        lambda terms: (
+            subtract(terms, [Cube(flip_flops, 0)])
+            if not cleared.equations[cleared.clear - cleared.first_equation].inverted
+            else (*terms, Cube(flip_flops, 0))
+        ),
+    )
+    forms = [x(logic) for logic in (cleared, blind) for x in (AutomatonNetlist, ScannedAutomaton)]
+    map_components(forms, tmp_path)
+    proved = prove(forms[:2], automaton_file(cleared), tmp_path)
+    assert [any("unused code" in x for x in claims) for claims in proved.values()] == [True] * 3
+    for form in forms[2:]:
+        with pytest.raises(ProofFailed, match="unused code"):
+            prove([form], NO_VERILOG, tmp_path)
+    with pytest.raises(ProofFailed, match="unused code"):
+        prove_verilog(blind, tmp_path)
+
+
+def test_a_flip_flop_that_clear_does_not_reach_is_caught(cleared, tmp_path):
+    with pytest.raises(ProofFailed):
+        prove_verilog(cleared, tmp_path, lambda text: text.replace("rst | clear", "rst", 1))
 
 
 @pytest.mark.parametrize(
