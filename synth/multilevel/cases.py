@@ -50,7 +50,7 @@ def make_cases(table: Table, codes: Codes, recovery: bool) -> Cases:
             rows.append((when.intersection(here), levels))
     if recovery and not is_detected_apart(table, codes):
         levels = Cube(1, 1).shifted(table.outputs - 1) if table.has_clear else leading_to(start)
-        for care, value in _unused(codes):
+        for care, value in _unused(table, codes):
             rows.append((Cube(care, value ^ start & care).shifted(table.inputs), levels))
     return Cases(
         tuple(rows),
@@ -60,8 +60,8 @@ def make_cases(table: Table, codes: Codes, recovery: bool) -> Cases:
     )
 
 
-def _unused(codes: Codes) -> list[Cube]:
-    if not codes.is_one_hot:
+def _unused(table: Table, codes: Codes) -> list[Cube]:
+    if not (table.has_clear and codes.is_one_hot):
         return codes.unused()
     pairs = (a | b for a, b in combinations(codes.values, 2))
     return [Cube((1 << codes.bits) - 1, 0), *(Cube(pair, pair) for pair in pairs)]

@@ -19,7 +19,8 @@ def first_network(table: Table, codes: Codes, recovery: bool, rng: Random) -> Ne
     variables = len(cases.variables.having)
     seeds = [where for where, _ in cases.rows]
     covered = cases.variables.everything
-    if codes.is_one_hot:  # a state's own flip-flop says all that the others can
+    if codes.is_one_hot and (table.has_clear or not recovery):
+        # A state's own flip-flop says all that the others can.
         state_bits = (1 << codes.bits) - 1 << table.inputs
         hot = [(where.value ^ 1 << table.inputs) & state_bits for where in seeds]
         seeds = [where.within(~state_bits | own) for where, own in zip(seeds, hot, strict=True)]
