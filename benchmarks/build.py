@@ -1,10 +1,11 @@
-"""What a build costs beside the bare tools: python benchmarks/build.py [device|station]
+"""What a build costs beside the bare tools: python benchmarks/build.py [device|station|repack]
 
 Linux only, since memory is read from /proc: the peak of the whole process tree.
 """
 
 import json
 import os
+import resource
 import shutil
 import subprocess
 import sys
@@ -124,8 +125,42 @@ def station(folder: Path) -> None:
     print(f"Fmax: {record['fmax_mhz']} MHz")
 
 
+def processor_seconds(command: list[str], folder: Path, cache: str) -> tuple[float, float]:
+    """Of the command and all that it starts; and its seconds by the wall clock."""
+    before = resource.getrusage(resource.RUSAGE_CHILDREN)
+    wall, _ = measure(command, folder, cache)
+    after = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime, wall
+
+
+def repack(folder: Path) -> None:
+    """A station is built, a time is changed, and it is built with that cache and with none."""
+    measure([sys.executable, "-m", "wayside", "build", "button"], folder)  # YoWASP's first use
+    for name in ("loop", "reference"):
+        source = Path(shutil.copy(EXAMPLES / f"{name}.toml", folder))
+        build = [sys.executable, "-m", "wayside", "build", source.name, "-o"]
+        measure([*build, "before"], folder, f"{name}-kept")
+        text = source.read_text(encoding="utf-8")
+        changed = text.replace('model = "point"', 'model = "point", throw = "4.5s"', 1)
+        source.write_text(changed, encoding="utf-8")
+        repacked = processor_seconds([*build, "repacked"], folder, f"{name}-kept")
+        full = processor_seconds([*build, "full"], folder, f"{name}-empty")
+        for clock, part, whole in zip(("processor", "wall clock"), repacked, full, strict=True):
+            print(
+                f"{name}, {clock}: full {whole:.1f} s, repacked {part:.1f} s, {part / whole:.3f}x"
+            )
+        before, repacked_files, full_files = (
+            {path.name: path.read_bytes() for path in (folder / each).iterdir()}
+            for each in ("before", "repacked", "full")
+        )
+        if repacked_files != full_files or before[f"{name}.bin"] == full_files[f"{name}.bin"]:
+            sys.exit("the repacked build is not the full build, or the time did not change")
+        record = json.loads(full_files["build.json"])
+        print(f"{name}: the same bytes; {record['cells']}, Fmax {record['fmax_mhz']} MHz")
+
+
 if __name__ == "__main__":
-    for benchmark in (device, station):
+    for benchmark in (device, station, repack):
         if sys.argv[1:] in ([], [benchmark.__name__]):
             with tempfile.TemporaryDirectory() as scratch:
                 benchmark(Path(scratch))

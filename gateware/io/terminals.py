@@ -58,6 +58,14 @@ class Terminal:
     pin: str | None
     is_control: bool
 
+    @property
+    def far_end(self) -> str:
+        """What the interlocking calls its end of the wire; empty if the line does not say."""
+        if len(names := self.line.far_ends) <= 1:
+            return "".join(names)
+        suffixes = ADAPTERS[self.direction][self.line.adapter].suffixes
+        return names[suffixes.index(self.name.removeprefix(self.line.name))]
+
 
 def terminals(model: Model, *, controls: bool) -> tuple[Terminal, ...]:
     """Inputs, then controls if they are to have pins, then outputs, each in the model's order.
@@ -105,6 +113,13 @@ def completed(line: Line, direction: Direction) -> Line:
             f"'{line.name}' has {len(adapter.suffixes)} terminal(s), but {len(line.pins)} pin(s)",
             place=line.place,
             cure=f"Give one pin for each of: {names}.",
+        )
+    if len(line.far_ends) not in (0, 1, len(adapter.suffixes)):
+        raise InputError(
+            f"'{line.name}' has {len(adapter.suffixes)} terminal(s), "
+            f"but names {len(line.far_ends)} on the interlocking's side",
+            place=line.place,
+            cure="Give one name for each, or one name for them all.",
         )
     if line.active not in ("low", "high"):
         raise unknown("active level", line.active, ("low", "high"), place=line.place)

@@ -14,9 +14,10 @@ from gateware.station.program import FilterKind, PartKind, Program
 from gateware.timer import ScannedTimer
 from synth.automaton import Automaton
 from synth.logic import Logic
-from synth.timer import CLEAR, MAX_WAIT_MS, UP
+from synth.timer import CLEAR, UP
 
-_USUAL_COUNT_BITS = 16  # 65 s
+# Enough for 65 s. Any time up to that then leaves the gates as they are, and is only repacked.
+_MIN_COUNT_BITS = 16
 
 
 class _Result(NamedTuple):
@@ -24,13 +25,6 @@ class _Result(NamedTuple):
     visible: Value  # the bits whose changes a host is told of
     next_code: Value
     mode: Value
-
-
-def _count_bits(longest: int) -> int:
-    """One of two widths, so that most changes of a time leave the gates as they are."""
-    if longest >> _USUAL_COUNT_BITS:
-        return max(longest, MAX_WAIT_MS).bit_length()
-    return _USUAL_COUNT_BITS
 
 
 def _pick(choices: Sequence[tuple[Value, Value]]) -> Value:
@@ -55,7 +49,7 @@ class RowLogic(wiring.Component):
         # An adapter's row is hidden, and may be wider than those that a host sees.
         widths = [kind.state_shift + logics[kind.automaton].flip_flops for kind in parts]
         word_bits = max([program.rowmap.word_bits, *widths])
-        count_bits = _count_bits(max(program.longest_mark, filter_steps))
+        count_bits = max(max(program.longest_mark, filter_steps).bit_length(), _MIN_COUNT_BITS)
         private = data.StructLayout({"count": count_bits, "code": code_bits})
         super().__init__(
             {

@@ -55,7 +55,12 @@ def build(
     *,
     options: Options,
 ) -> None:
-    """Build and prove the bitstream, with its Verilog and wiring list."""
+    """Build and prove the bitstream, with its Verilog and wiring list.
+
+    If only a station's times have changed, the last build is repacked in a few seconds.
+
+    Example: wayside build halt.toml --board icebreaker
+    """
     from wayside.subjects import load_subject, subject_files
 
     board = get_board(board_name) if board_name is not None else None
@@ -118,6 +123,8 @@ def _summarise(folder: Path, record: Mapping[str, Any]) -> None:
     speed = f"up to {record['fmax_mhz']:.1f} MHz" if record["fmax_mhz"] else "no timed path"
     print(f"{folder / record['bitstream']} for the {get_board(record['board']).title}")
     print(f"  proved   {len(record['proved'])} netlists, {invariants} invariants: see build.json")
+    untried = "scanner, chains, link, " if "station" in record else "adapters, "
+    print(f"  tested   but not proved: filters, {untried}placement and routing")
     print(
         f"  uses     {cells['used']} of {cells['available']} logic cells, "
         f"{rams['used']} of {rams['available']} block RAMs"

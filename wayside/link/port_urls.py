@@ -10,6 +10,10 @@ SIMULATED = "sim://"
 BITSTREAM = "bitstream://"
 
 
+def is_simulated_url(url: str) -> bool:
+    return url.lower().startswith((SIMULATED, BITSTREAM))
+
+
 def open_port(url: str, station: Station) -> Port:
     """`sim://` simulates the station's gateware, and `bitstream://FOLDER` the build in FOLDER.
     Anything else is a port or URL of pyserial's."""

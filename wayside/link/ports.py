@@ -6,6 +6,7 @@ import sys
 import threading
 import time
 from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping
 
 import serial
 
@@ -21,7 +22,6 @@ class Port(ABC):
     """Trouble on a port shows only as silence."""
 
     name: str
-    is_simulated = False
     latency = 0.1  # seconds within which an answer is due, beyond the time of its bytes
     byte_seconds = BYTE_SLOTS / BAUD
 
@@ -38,6 +38,30 @@ class Port(ABC):
 
     @abstractmethod
     def close(self) -> None: ...
+
+
+class SimulatedPort(Port):
+    """A simulated board, whose terminals can be worked too. They are named as in wiring.csv.
+
+    It runs only while it is read from. `wiring` is called before each stretch of time: it stands
+    for whatever is wired to the terminals.
+    """
+
+    latency = 0.003
+    wiring: Callable[[], None] = staticmethod(lambda: None)
+
+    @property
+    @abstractmethod
+    def terminals(self) -> frozenset[str]:
+        """Those that `drive` and `sense` reach."""
+
+    @abstractmethod
+    def drive(self, asserted: Mapping[str, bool]) -> None:
+        """Act as the interlocking on input terminals."""
+
+    @abstractmethod
+    def sense(self, name: str) -> bool:
+        """Whether an output terminal is asserted."""
 
 
 class SerialPort(Port):

@@ -16,7 +16,7 @@ from gateware.link.protocol import BYTE_SLOTS, LOG_DEPTH
 from gateware.station.core import StationCore, join_terminals
 from synth.options import Options
 from wayside.link.assembly import assemble_board
-from wayside.link.ports import Port
+from wayside.link.ports import SimulatedPort
 from wayside.stations.station import Station
 
 _CLOCKS_A_READ = 100
@@ -55,12 +55,10 @@ def station_gateware(
     return m, core, block
 
 
-class SimulatedBoard(Port):
+class SimulatedBoard(SimulatedPort):
     """It runs only while it is read from, or `run`. Its options are those of `station_gateware`."""
 
     name = "sim://"
-    latency = 0.003
-    is_simulated = True
 
     def __init__(self, station: Station, devices: Iterable[str] | None = None, **options: Any):
         design, self.core, self.block = station_gateware(station, devices, **options)
@@ -76,6 +74,7 @@ class SimulatedBoard(Port):
 
     def read(self, *, wait: bool) -> bytes:
         if wait:
+            self.wiring()
             self.run(_CLOCKS_A_READ)
         received, self._from_board = bytes(self._from_board), bytearray()
         return received
@@ -98,18 +97,16 @@ class SimulatedBoard(Port):
 
     @property
     def terminals(self) -> frozenset[str]:
-        """Those that `drive` and `sense` reach: the ones on the FPGA's own pins."""
+        """Those on the FPGA's own pins."""
         return frozenset(each.name for each in (*self.block.input_pins, *self.block.output_pins))
 
     def drive(self, asserted: Mapping[str, bool]) -> None:
-        """Act as the interlocking on input terminals, named as in wiring.csv."""
         bits = {each.name: bit for bit, each in enumerate(self.block.input_pins)}
         for name, level in asserted.items():
             at_rest, mask = self.block.pins_in.init, 1 << bits[name]
             self._pins_in = self._pins_in & ~mask | (~at_rest if level else at_rest) & mask
 
     def sense(self, name: str) -> bool:
-        """Whether an output terminal is asserted."""
         bit = [each.name for each in self.block.output_pins].index(name)
         return bool((self._pins_out ^ self.block.pins_out.init) >> bit & 1)
 

@@ -18,7 +18,7 @@ from gateware.link.protocol import BAUD
 from synth.errors import CheckFailed, InputError
 from synth.support.files import read_bytes
 from wayside.link.bitstream.decoding import prepare_simulator
-from wayside.link.ports import Port
+from wayside.link.ports import SimulatedPort
 from wayside.stations.station import Station
 
 _READS_A_SECOND = 4000
@@ -38,15 +38,12 @@ class Edge(NamedTuple):
     is_asserted: bool
 
 
-class BitstreamBoard(Port):
+class BitstreamBoard(SimulatedPort):
     """The bitstream in a build's `folder`, on a board that is wired as the station's .pins.toml
     file says. The crystal and the baud rate are the real ones, whatever the gateware assumes.
 
-    It runs only while it is read from, or `run`. `edges` has the latest change of each output.
+    `edges` has the latest change of each output.
     """
-
-    latency = 0.003
-    is_simulated = True
 
     def __init__(self, station: Station, folder: Path) -> None:
         self.name = f"bitstream://{folder}"
@@ -85,6 +82,7 @@ class BitstreamBoard(Port):
 
     def read(self, *, wait: bool) -> bytes:
         if wait:
+            self.wiring()
             self.run(self.clock_hz // _READS_A_SECOND)
         received, self._received = bytes(self._received), bytearray()
         return received
@@ -122,12 +120,10 @@ class BitstreamBoard(Port):
         return frozenset(self._is_active_high)
 
     def drive(self, asserted: Mapping[str, bool]) -> None:
-        """Act as the interlocking on input terminals, named as in wiring.csv."""
         for name, level in asserted.items():
             self._order("drive", self._inputs[name], int(level == self._is_active_high[name]))
 
     def sense(self, name: str) -> bool:
-        """Whether an output terminal is asserted."""
         if name not in self._is_active_high or name in self._inputs:
             raise KeyError(name)
         return name in self.edges and self.edges[name].is_asserted

@@ -1,0 +1,1 @@
+"""The check of every wire between a board and the interlocking. `engine` is the way in."""
