@@ -9,7 +9,18 @@ import typer
 from synth.errors import WaysideError
 
 COMMANDS = (
-    *("models", "boards", "check", "synth", "verilog", "export", "sim", "build", "flash"),
+    *(
+        "models",
+        "boards",
+        "check",
+        "synth",
+        "verilog",
+        "export",
+        "sim",
+        "build",
+        "flash",
+        "commission",
+    ),
     *("report", "run", "campaign", "replay", "serve", "map", "routes"),
 )
 
