@@ -1,8 +1,8 @@
 """Synthesis beside Yosys and NOVA: python benchmarks/synthesis.py KISS2_FOLDER [PART…]
 
-The folder holds the machines, and peers.tsv with NOVA's terms and earlier Yosys figures. Yosys's
-figures are made afresh. Each synthesis runs in a process of its own, whose start is timed too.
-Not for Windows, which lacks `resource`.
+The folder holds the machines, and perhaps peers.tsv with NOVA's terms and earlier Yosys figures.
+Yosys's figures are made afresh. Each synthesis runs in a process of its own, whose start is timed
+too. Not for Windows, which lacks `resource`.
 """
 
 import argparse
@@ -23,6 +23,7 @@ from types import SimpleNamespace
 
 from boards.flow.toolchain import prepare_tools, run_tool
 from synth.automaton import Automaton, Transition
+from synth.encoding.table import tabulate
 from synth.options import Effort, Encoding, FlipFlop, Goal, Options
 from synth.support.workers import cores
 from synth.tables import read_table
@@ -31,9 +32,10 @@ from synth.twolevel.cubes import Cube
 
 STYLES = ("auto", "binary", "one_hot")
 RUNS = {
-    "high": Options(effort=Effort.HIGH, recovery=False),
-    "normal": Options(recovery=False),
     "default": Options(),
+    "high": Options(effort=Effort.HIGH),
+    "bare": Options(recovery=False),
+    "high-bare": Options(effort=Effort.HIGH, recovery=False),
 }
 TERMS = Options(
     flip_flop=FlipFlop.D,
@@ -137,44 +139,58 @@ def show_times(title, results, peers):
         print(f"{title}, {clock} time / Yosys's: median {median(ratios):.1f}, most {most}")
 
 
-def luts(paths, recorded, prove):
-    print("LUTs/flip-flops. Only the last column has recovery.")
-    show("machine", "recorded", "Yosys", *RUNS)
-    rows, earlier = [], []
+def oddities(paths):
+    """The machines that add nothing to a comparison, each with the reason."""
+    odd, seen = {}, {}
     for path in paths:
-        # Proofs take long, and the middle run is there only to show what recovery costs.
-        results = (ours(path, RUNS[run], prove and run != "normal") for run in RUNS)
-        rows.append([peer(path), *results])
+        automaton = read_table(path)
+        table = tabulate(automaton, reachable_only=True)
+        levels = {each for rows in table.rows for row in rows for each in row.outputs.literals()}
+        first = seen.setdefault(frozenset(automaton.transitions), path.stem)
+        if len(levels) == len(dict(levels)):
+            odd[path.stem] = "constant outputs"
+        elif first != path.stem:
+            odd[path.stem] = f"identical to {first}"
+    return odd
+
+
+def luts(paths, recorded, given):
+    print("LUTs/flip-flops. Yosys's machines and the bare runs have no recovery.")
+    show("machine", "recorded", "Yosys", *given.runs)
+    odd, rows, earlier = oddities(paths), [], []
+    for path in paths:
+        rows.append([peer(path), *(ours(path, RUNS[run], given.prove) for run in given.runs)])
         figures = recorded.get(path.stem)
         earlier.append(
             min(int(figures[f"yosys_{x}"]) for x in STYLES) if figures else rows[-1][0].luts
         )
-        show(path.stem, earlier[-1], *(f"{each.luts}/{each.flip_flops}" for each in rows[-1]))
+        sizes = (f"{each.luts}/{each.flip_flops}" for each in rows[-1])
+        show(path.stem, earlier[-1], *sizes, *([f"  {odd[path.stem]}"] if path.stem in odd else []))
     peers, *runs = columns = list(zip(*rows, strict=True))
-    totals = [sum(each.luts for each in column) for column in columns]
-    flip_flops = [sum(each.flip_flops for each in column) for column in columns]
-    show("total", sum(earlier), *(f"{a}/{b}" for a, b in zip(totals, flip_flops, strict=True)))
-    for title, theirs in (("recorded", earlier), ("Yosys", [each.luts for each in peers])):
-        worse = [
-            path.stem
-            for path, our, their in zip(paths, runs[0], theirs, strict=True)
-            if our.luts > their + max(2, their / 10)
-        ]
-        print(f"high / {title}: {totals[1] / max(1, sum(theirs)):.2f}", end="; ")
-        print(f"over 10 % and two LUTs worse: {', '.join(worse) or 'none'}")
-    print(f"cost of recovery: {totals[3] - totals[2]:+} LUTs at normal effort")
-    show_times("high", runs[0], peers)
-    show_times("default", runs[2], peers)
+    totals = (f"{sum(x.luts for x in each)}/{sum(x.flip_flops for x in each)}" for each in columns)
+    show("total", sum(earlier), *totals)
+    for title, results in zip(given.runs, runs, strict=True):
+        pairs = list(zip(results, peers, strict=True))
+        distinct = [(a, b) for a, b in pairs if a.name not in odd]
+        worse = [a.name for a, b in pairs if a.luts > b.luts + max(2, b.luts / 10)]
+        print(f"{title} / Yosys: {ratio(pairs):.3f} over all {len(pairs)} machines", end=", ")
+        print(f"{ratio(distinct):.3f} without the {len(odd)} that are constant or repeated")
+        print(f"{title}, over 10 % and two LUTs worse: {', '.join(worse) or 'none'}")
+        show_times(title, results, peers)
 
 
-def terms(paths, recorded, prove):
+def ratio(pairs):
+    return sum(a.luts for a, _ in pairs) / max(1, sum(b.luts for _, b in pairs))
+
+
+def terms(paths, recorded, given):
     nova = {name: int(row["nova_terms"]) for name, row in recorded.items() if row["nova_terms"]}
     if not (paths := [path for path in paths if path.stem in nova]):
         return
     show("machine", "NOVA", "terms")
     results = []
     for path in paths:
-        results.append(ours(path, TERMS, prove))
+        results.append(ours(path, TERMS, given.prove))
         show(path.stem, nova[path.stem], results[-1].terms)
     theirs, total = sum(nova[path.stem] for path in paths), sum(each.terms for each in results)
     show("total", theirs, total, f"{total / theirs:.3f}")
@@ -203,7 +219,7 @@ def growth(*_):
         path = Path(name, "controller.kiss2")
         for states, inputs in GROWTH:
             path.write_text(kiss2_text(controller(states, inputs)))
-            a, b = ours(path, RUNS["normal"], prove=False), peer(path, ["one_hot"])
+            a, b = ours(path, RUNS["bare"], prove=False), peer(path, ["one_hot"])
             show(states, inputs, 4 * states, f"{a.wall:.1f}", f"{b.wall:.1f}", a.luts, b.luts)
 
 
@@ -213,7 +229,8 @@ def main():
     parser.add_argument("folder", type=Path)
     parser.add_argument("parts", nargs="*", help=f"of {', '.join(parts)}; all if none")
     parser.add_argument("--only", nargs="+", metavar="MACHINE")
-    parser.add_argument("--no-proof", action="store_true")
+    parser.add_argument("--no-proof", dest="prove", action="store_false")
+    parser.add_argument("--runs", nargs="+", choices=RUNS, default=["default", "high-bare"])
     given = parser.parse_args()
     paths = [x for x in sorted(given.folder.glob("*.kiss2")) if x.stem in (given.only or [x.stem])]
     if not paths or not parts.keys() >= set(given.parts):
@@ -225,10 +242,10 @@ def main():
 
     prepare_tools(["yosys"], print)
     for name in given.parts or parts:
-        parts[name](paths, recorded, not given.no_proof)
+        parts[name](paths, recorded, given)
         scale = 1 << (20 if sys.platform == "darwin" else 10)
         largest = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss // scale
-        proved = "" if given.no_proof or name == "growth" else "All proofs passed. "
+        proved = "" if not given.prove or name == "growth" else "All proofs passed. "
         print(f"{proved}Largest process so far, Yosys included: {largest} MB; {cores()} cores.\n")
 
 

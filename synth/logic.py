@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -42,6 +42,13 @@ class Logic:
     excitation: tuple[tuple[int, ...], ...]  # for each flip-flop, the variable on each of its pins
     outputs: tuple[int, ...]  # the variable of each of the automaton's outputs
     clear: int | None = None  # the variable, if any, that sends every flip-flop to the initial code
+    # In a NAND or NOR basis: the sums of products from which the gates were made.
+    before_basis: "Logic | None" = field(default=None, repr=False)
+
+    @property
+    def as_sums(self) -> "Logic":
+        """This logic as it was minimised, whatever its basis."""
+        return self.before_basis or self
 
     @property
     def first_equation(self) -> int:

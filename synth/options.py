@@ -38,6 +38,14 @@ class Goal(StrEnum):
     TERMS = "terms"
 
 
+class Basis(StrEnum):
+    """The kinds of gate that equations may use."""
+
+    AND_OR = "and-or"
+    NAND = "nand"
+    NOR = "nor"
+
+
 class Effort(StrEnum):
     NORMAL = "normal"
     HIGH = "high"
@@ -53,6 +61,7 @@ class Options:
     keep_states: bool = False
     recovery: bool = True
     codes: str = ""  # the user's own, as in "idle=00, busy=01", or "00, 01" in the table's order
+    basis: Basis = Basis.AND_OR
 
     @property
     def searches_codes(self) -> bool:

@@ -14,8 +14,9 @@ from synth.errors import InputError
 from synth.logic import Logic
 from synth.multilevel.clearing import with_clear
 from synth.multilevel.search import Start, most_promising, smallest_network
-from synth.options import Effort, Encoding, FlipFlop, Goal, Method, Options
+from synth.options import Basis, Effort, Encoding, FlipFlop, Goal, Method, Options
 from synth.support.workers import Workers, cores
+from synth.twolevel.basis import in_basis
 from synth.twolevel.direct import direct_logic
 from synth.twolevel.one_hot import one_hot_logic
 from synth.twolevel.sequent import sequent_logic
@@ -55,13 +56,17 @@ def synthesise(
         judge = progress = None
     with Workers(1 if quick else cores()) as workers:
         context = SearchContext(automaton, options, table, workers, judge, progress)
-        if is_large:
-            return _unsearched(context)
-        if options.method == Method.SEQUENT:
-            return sequent_logic(context.writer(_sequent_codes(context)))
-        if options.goal == Goal.LUTS and table.size:
-            return _fewest_luts(context)
-        return _two_level(context, context.work)
+        return in_basis(_unsearched(context) if is_large else _searched(context))
+
+
+def _searched(context: SearchContext) -> Logic:
+    options = context.options
+    if options.method == Method.SEQUENT:
+        return sequent_logic(context.writer(_sequent_codes(context)))
+    # Factoring saves LUTs, but would make more NAND or NOR gates.
+    if options.goal == Goal.LUTS and options.basis == Basis.AND_OR and context.table.size:
+        return _fewest_luts(context)
+    return _two_level(context, context.work)
 
 
 def _sizes(table: Table) -> dict[str, int]:

@@ -9,7 +9,7 @@ from synth.encoding.codes import Codes, fixed_codes, shortest_length
 from synth.encoding.search_context import SearchContext
 from synth.encoding.state_groups import embed, find_groups
 from synth.encoding.table import Table
-from synth.options import Encoding, FlipFlop, Goal, Options
+from synth.options import Basis, Encoding, FlipFlop, Goal, Options
 from synth.twolevel.direct import two_level
 from synth.twolevel.espresso import Cover
 
@@ -102,6 +102,8 @@ class _Chain:
         table, options = self.table, self.options
         if options.goal == Goal.LUTS and options.searches_codes:
             codes = codes.flipped(codes.values[0])  # flip-flops start at 0 for nothing
+        if options.basis != Basis.AND_OR:
+            inverted = _natural_phases(table, codes, options)
         if (codes, inverted) in self.known:
             self.spent += 40
             return self.known[codes, inverted]
@@ -111,6 +113,8 @@ class _Chain:
         if options.goal == Goal.TERMS:
             # Fewer literals lead towards fewer terms, but must never outweigh one in the end.
             cost = len(terms) + literals / (literals + 100_000)
+        elif options.basis != Basis.AND_OR:
+            cost = len(terms) + 0.03 * literals  # a gate for each term
         else:
             cost = _luts(covers, table, codes.bits, options) + 0.4 * inverted.bit_count()
             cost += 0.03 * literals
@@ -168,6 +172,15 @@ class _Chain:
             other = one ^ bit if choice < 0.6 else rng.getrandbits(bits)
             moved = ({one: other, other: one}.get(code, code) for code in values)
         return Codes(bits, tuple(moved)), inverted
+
+
+def _natural_phases(table: Table, codes: Codes, options: Options) -> int:
+    """A sum of products is two levels of NAND, and an inverted one is two levels of NOR. Set and
+    reset stay plain, since only then can they be kept apart."""
+    if options.basis == Basis.NAND:
+        return 0
+    pins = 0 if options.flip_flop == FlipFlop.RS else codes.bits * len(options.flip_flop.pins)
+    return (1 << table.outputs + pins) - 1
 
 
 def _work(table: Table, codes: Codes, options: Options, functions: int, terms: int) -> float:

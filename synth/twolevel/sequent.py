@@ -170,7 +170,7 @@ def sequent_text(sequent: Sequent, automaton: Automaton) -> str:
 
 def sequent_steps(logic: Logic) -> list[MethodStage]:
     """The six steps that led to `logic`, which the sequent method must have made."""
-    automaton = logic.automaton
+    automaton, logic = logic.automaton, logic.as_sums
 
     def texts(sequents: list[Sequent]) -> tuple[str, ...]:
         return tuple(sequent_text(sequent, automaton) for sequent in sequents)

@@ -16,6 +16,7 @@ from wayside.cli.shared import (
     with_synthesis_options,
 )
 from wayside.languages import Language
+from wayside.reports.pictures.symbols import Symbols
 
 
 @with_synthesis_options
@@ -25,6 +26,9 @@ def report(
         Path, typer.Option("-o", "--output", metavar="FILE.html", help="The document to write.")
     ],
     language: Annotated[Language, typer.Option("--lang", help="Its language.")] = Language.EN,
+    symbols: Annotated[
+        Symbols, typer.Option(help="Gate symbols: shaped, or the rectangles of IEC 60617.")
+    ] = Symbols.ANSI,
     svg: Annotated[
         Path | None, typer.Option("--svg", metavar="DIR", help="Also save each picture there.")
     ] = None,
@@ -63,6 +67,7 @@ def report(
         build_folder=folder,
         sources=sources,
         progress=progress,
+        symbols=symbols,
     )
     files = {svg / picture.file: picture.svg for picture in document.pictures} if svg else {}
     require_apart([output], files)

@@ -9,7 +9,7 @@ from typing import Annotated, Any
 import typer
 
 from synth.errors import InputError
-from synth.options import Effort, Encoding, FlipFlop, Goal, Method, Options
+from synth.options import Basis, Effort, Encoding, FlipFlop, Goal, Method, Options
 
 ModelArgument = Annotated[
     str, typer.Argument(metavar="MODEL", help="A library name, or a model, grid or KISS2 file.")
@@ -51,6 +51,7 @@ def _options(
     codes: Annotated[
         str, _option(metavar="STATE=CODE,…", help="Your own state codes, as in A=00,B=01,C=11.")
     ] = "",
+    basis: Annotated[Basis, _option(help="The kinds of gate to use.")] = Basis.AND_OR,
     goal: Annotated[Goal, _option(help="What to have fewest of.")] = Goal.LUTS,
     effort: Annotated[Effort, _option(help="How long to search.")] = Effort.NORMAL,
     keep_states: Annotated[bool, _option("--keep-states", help="Merge and drop no state.")] = False,
@@ -63,6 +64,7 @@ def _options(
         method=method,
         encoding=encoding,
         codes=codes,
+        basis=basis,
         goal=goal,
         effort=effort,
         keep_states=keep_states,

@@ -4,9 +4,11 @@ from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
+from synth.analysis.excitation import excitation_table, pin_levels, pin_variables, state_codes
 from synth.automaton import Automaton
 from synth.logic import Logic
 from synth.options import Method
+from synth.twolevel.basis import gate_count
 from synth.twolevel.espresso import Cover
 from synth.twolevel.sequent import (
     Sequent,
@@ -41,11 +43,21 @@ class Line(NamedTuple):
     inverted: bool
 
 
+class ExcitationLine(NamedTuple):
+    edge: behaviour.Edge
+    code: str
+    inputs: str  # the level of each, where they have columns
+    following: str
+    levels: list[str]
+
+
 class AutomatonChapter:
     def __init__(self, logic: Logic, anchor: str, gallery: Gallery, _: Translator) -> None:
+        # Maps and equations show the sums of products. The schematic shows the gates of the basis.
+        self.gates, logic = logic, logic.as_sums
         self.logic, self.automaton, self.anchor = logic, logic.automaton, anchor
         self.edges = behaviour.edges(self.automaton)
-        self.codes = behaviour.state_codes(logic)
+        self.codes = state_codes(logic)
         self.is_sequential = len(self.automaton.states) > 1
         self.has_outputs_on_edges = behaviour.gives_outputs_on_edges(self.automaton)
         self.is_sequent = logic.options.method == Method.SEQUENT
@@ -70,15 +82,22 @@ class AutomatonChapter:
             )
             for chart in charts[:MAX_MAPS]
         ]
-        self.schematic = figures("schematic", lambda: schematic_sheets(logic, _))
+        self.schematic = figures(
+            "schematic", lambda: schematic_sheets(self.gates, _, gallery.symbols)
+        )
 
     @cached_property
     def lines(self) -> list[Line]:
-        names = self.logic.variables
-        return [
-            Line(names[variable], total(equation.terms, names), equation.inverted)
-            for variable, equation in enumerate(self.logic.equations, self.logic.first_equation)
-        ]
+        return _lines(self.logic)
+
+    @property
+    def basis_lines(self) -> list[Line]:
+        """One for each NAND or NOR gate; none in the usual basis."""
+        return _lines(self.gates) if self.gates.before_basis else []
+
+    @property
+    def gate_count(self) -> int:
+        return gate_count(self.gates)
 
     @property
     def flip_flops(self) -> Sequence[str]:
@@ -86,7 +105,7 @@ class AutomatonChapter:
 
     @property
     def pins(self) -> list[str]:
-        return [self.logic.variables[variable] for variable in behaviour.pin_variables(self.logic)]
+        return [self.logic.variables[variable] for variable in pin_variables(self.logic)]
 
     def condition(self, cover: Cover) -> Formula:
         return factored(cover, self.automaton.inputs)
@@ -139,17 +158,30 @@ class AutomatonChapter:
             ]
         return rows
 
+    @property
+    def has_input_columns(self) -> bool:
+        """Whether the excitation table has a column for each input, or one for the condition."""
+        return len(self.automaton.inputs) <= MAX_GRID_INPUTS and not self.automaton.marks
+
     @cached_property
-    def excitation(self) -> list[tuple[behaviour.Edge, str, str, list[str]]]:
-        """Each edge, its two codes and the level of each pin."""
-        rows, text = [], self.logic.code_text
-        for edge in self.edges:
+    def excitation(self) -> list[ExcitationLine]:
+        """A line for each row of the table, or else for each edge of the diagram."""
+        logic, width = self.logic, len(self.automaton.inputs)
+        moves = [(edge, "") for edge in self.edges]
+        if self.has_input_columns:
+            edges = {(edge.state, edge.target): edge for edge in self.edges}
+            rows = excitation_table(logic)
+            moves = [(edges[row.state, row.target], row.when.text(width)) for row in rows]
+        lines = []
+        for edge, inputs in moves:
             if edge.state in self.codes and edge.target in self.codes:
-                code, following = self.codes[edge.state], self.codes[edge.target]
-                needs = behaviour.excitation(self.logic, code, following)
-                levels = ["–" if need is None else str(need) for need in needs]
-                rows.append((edge, text(code), text(following), levels))
-        return rows
+                codes = self.codes[edge.state], self.codes[edge.target]
+                levels = ["–" if x is None else str(x) for x in pin_levels(logic, *codes)]
+                code, following = map(logic.code_text, codes)
+                lines.append(
+                    ExcitationLine(edge, code, inputs.replace("-", "–"), following, levels)
+                )
+        return lines
 
     @cached_property
     def sequents(self) -> list[list[Formula]]:
@@ -161,8 +193,16 @@ class AutomatonChapter:
 
     @property
     def excitation_lines(self) -> list[Line]:
-        pins = behaviour.pin_variables(self.logic)
+        pins = pin_variables(self.logic)
         return [self.lines[variable - self.logic.first_equation] for variable in pins]
+
+
+def _lines(logic: Logic) -> list[Line]:
+    names = logic.variables
+    return [
+        Line(names[variable], total(equation.terms, names), equation.inverted)
+        for variable, equation in enumerate(logic.equations, logic.first_equation)
+    ]
 
 
 def _sequent(sequent: Sequent, automaton: Automaton) -> Formula:

@@ -2,11 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import product
 
+from synth.analysis.excitation import pin_levels, pin_variables, state_codes
 from synth.automaton import Automaton
-from synth.logic import Logic, next_q
-from synth.options import FlipFlop
+from synth.logic import Logic
 from synth.twolevel.cubes import Cube, subtract
 from synth.twolevel.espresso import Cover, Function, minimise_one
 
@@ -70,29 +69,6 @@ def moore_level(automaton: Automaton, state: int, output: int) -> str:
     return "–" if condition is None else "1" if condition else "0"
 
 
-def state_codes(logic: Logic) -> dict[int, int]:
-    return {state: code for code, states in logic.classes.items() for state in states}
-
-
-def excitation(logic: Logic, code: int, following: int) -> list[int | None]:
-    """The level that each pin of each flip-flop needs for this change; None if either will do."""
-    kind = logic.options.flip_flop
-    needs: list[int | None] = []
-    for bit in range(logic.flip_flops):
-        ways = [
-            levels
-            for levels in product((0, 1), repeat=len(kind.pins))
-            if next_q(kind, code >> bit & 1, levels) & 1 == following >> bit & 1
-            if kind != FlipFlop.RS or not all(levels)
-        ]
-        needs += [each[0] if len(set(each)) == 1 else None for each in zip(*ways, strict=True)]
-    return needs
-
-
-def pin_variables(logic: Logic) -> list[int]:
-    return [variable for pins in logic.excitation for variable in pins]
-
-
 def demands(logic: Logic) -> dict[int, list[tuple[Cube, int]]]:
     """For each variable on a pin or an output: the level it must have at some inputs and code."""
     automaton, codes, pins = logic.automaton, state_codes(logic), pin_variables(logic)
@@ -102,7 +78,7 @@ def demands(logic: Logic) -> dict[int, list[tuple[Cube, int]]]:
         where = Cube((1 << logic.flip_flops) - 1, code).shifted(len(automaton.inputs))
         needs: Sequence[int | None] = ()
         if following is not None:
-            needs = excitation(logic, code, following)
+            needs = pin_levels(logic, code, following)
         levels = [(logic.outputs[at], int(high)) for at, high in outputs.literals()]
         for variable, level in [*zip(pins, needs, strict=False), *levels]:
             if level is not None:

@@ -2,15 +2,16 @@
 
 from collections import deque
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import combinations, islice
 from typing import Any, NamedTuple
 
+from synth.analysis.excitation import pin_variables
 from synth.automaton import Automaton, Transition
 from synth.logic import Logic
 from synth.model import Model
 from synth.timer import STEPS_PER_MS
 from wayside.bench.engine import Engine
-from wayside.reports.behaviour import pin_variables
 from wayside.reports.pictures.timing import Trace
 
 MAX_CLOCKS = 20
@@ -36,7 +37,8 @@ def clock_by_clock(logic: Logic) -> Waves:
 
     from gateware.netlist import AutomatonNetlist
 
-    automaton, names, netlist = logic.automaton, logic.variables, AutomatonNetlist(logic)
+    automaton, names = logic.automaton, logic.variables
+    netlist = AutomatonNetlist(replace(logic, clear=None))  # so that the pins are as printed
     stimulus = list(islice(_tour(automaton), MAX_CLOCKS))
     buses = [
         (netlist.inputs, automaton.inputs),

@@ -14,6 +14,7 @@ from boards.flow.products import file_stem
 from synth.support.units import format_time
 from wayside.languages import Translator
 from wayside.reports.formulas import AND, Formula
+from wayside.reports.pictures.symbols import Symbols
 
 _SURROGATE = re.compile("[\ud800-\udfff]")  # from a file name in another encoding
 
@@ -37,9 +38,13 @@ class Picture:
 
 
 class Gallery:
-    """Gives each picture of a page a file name of its own, on any file system."""
+    """Gives each picture of a page a file name of its own, on any file system.
 
-    def __init__(self) -> None:
+    `symbols` are those in which the page's schematics are drawn.
+    """
+
+    def __init__(self, symbols: Symbols = Symbols.ANSI) -> None:
+        self.symbols = symbols
         self._pictures: dict[str, Picture] = {}
 
     def add(self, owner: str, kind: str, svg: str) -> Picture:

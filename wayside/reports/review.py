@@ -28,6 +28,7 @@ from wayside.reports.automaton_chapter import AutomatonChapter
 from wayside.reports.builds import Build, Expected, Record, matching_build
 from wayside.reports.model_chapter import ModelChapter
 from wayside.reports.page import Gallery, Picture, render
+from wayside.reports.pictures.symbols import Symbols
 from wayside.reports.wiring_chapter import WiringChapter
 from wayside.stations.station import Station
 
@@ -49,9 +50,10 @@ def review(
     build_folder: Path | None = None,
     sources: Collection[Path] = (),
     progress: Progress | None = None,
+    symbols: Symbols = Symbols.ANSI,
 ) -> Review:
     """`sources` are the user's files that the subject was read from. Nothing is written."""
-    translate, gallery = Translator(language), Gallery()
+    translate, gallery = Translator(language), Gallery(symbols)
     found = [_without_folders(finding, sources) for finding in findings(subject)]
     model = subject if isinstance(subject, Model) else subject.model
     logics = _logics(model, options, progress)

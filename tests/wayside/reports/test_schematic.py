@@ -1,6 +1,7 @@
 """The schematic is traced from its geometry alone, and compared with the Amaranth netlist."""
 
 import re
+from collections import Counter
 from dataclasses import replace
 from itertools import combinations, pairwise
 from random import Random
@@ -12,12 +13,17 @@ from amaranth.sim import Simulator
 
 from gateware.netlist import AutomatonNetlist, ScannedAutomaton
 from synth.logic import Equation
+from synth.options import Basis, Encoding, Options
+from synth.synthesis import synthesise
+from synth.twolevel.basis import gate_count
 from synth.twolevel.cubes import Cube
+from tests.synth.oracle import faults, random_machine
 from tests.wayside.reports.designs import DESIGNS, design
 from tests.wayside.reports.reading import numbers, points, shapes
 from wayside.languages import Translator
 from wayside.reports.pictures import schematic
 from wayside.reports.pictures.canvas import TooLarge
+from wayside.reports.pictures.symbols import Symbols
 
 
 def lies_on(point, wire):
@@ -81,7 +87,7 @@ class Traced:
         if (net := self.net(item)) not in known:
             kind, inputs, inverted, _ = self._drivers[net]
             levels = [self.level(pin, known) != ring for pin, ring in inputs]
-            known[net] = (all if kind == "and" else any)(levels) != inverted
+            known[net] = (all if kind in ("and", "nand") else any)(levels) != inverted
         return known[net]
 
 
@@ -135,6 +141,31 @@ def test_it_has_the_netlists_own_gates_and_flip_flops(name):
     drawn = [(kind.removeprefix("n"), len(inputs)) for kind, inputs, *_ in traced.gates]
     assert sorted(each for each in drawn if each[1] > 1) == built
     assert len(traced.flip_flops) == len(body.subfragments)
+
+
+@pytest.mark.parametrize("symbols", Symbols)
+@pytest.mark.parametrize("basis", Basis)
+def test_either_symbols_draw_every_basis(basis, symbols):
+    logic = synthesise(design("classic-point").automaton, Options(basis=basis))
+    sheets = schematic.schematic_sheets(logic, Translator(), symbols)
+    assert disagreements(logic, sheets) == []
+    gates = Traced(sheets).gates
+    if basis != Basis.AND_OR:
+        assert {kind for kind, *_ in gates} == {basis, "not"}
+        assert not any(ring for _, inputs, *_ in gates for _, ring in inputs)
+        assert len(gates) == gate_count(logic)
+    if symbols == Symbols.IEC:
+        signs = Counter(text.text for sheet in sheets for text in shapes(sheet, "text"))
+        kinds = Counter(kind for kind, *_ in gates)
+        assert signs["&"] == kinds["and"] + kinds["nand"]
+        assert signs["≥1"] == kinds["or"] + kinds["nor"]
+        assert signs["1S"] == signs["C1"] == signs["1R"] == 2
+
+
+def test_the_drawing_recovers_from_unused_codes_where_clear_does_it():
+    logic = synthesise(random_machine(2, states=9), Options(encoding=Encoding.ONE_HOT))
+    assert logic.clear is not None and not faults(logic)
+    assert disagreements(logic, sheets_of(logic)) == []
 
 
 def test_a_long_schematic_takes_several_sheets():

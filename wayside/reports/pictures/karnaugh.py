@@ -5,10 +5,11 @@ from dataclasses import dataclass
 from functools import cache
 from itertools import groupby
 
+from synth.analysis.excitation import pin_variables
 from synth.logic import Equation, Logic
 from synth.options import Method
 from synth.twolevel.cubes import Cube, set_bits
-from wayside.reports.behaviour import demands, pin_variables
+from wayside.reports.behaviour import demands
 from wayside.reports.formulas import product
 from wayside.reports.pictures.canvas import FAINT, Canvas, shortened, text_width
 

@@ -7,12 +7,12 @@ Nets pass from sheet to sheet by name.
 
 from collections import Counter
 from dataclasses import dataclass, field
-from itertools import accumulate
 from typing import Any
 
 from synth.logic import Equation, Logic
 from synth.twolevel.cubes import Cube, set_bits
 from wayside.languages import Translator
+from wayside.reports.pictures.bands import Band, Block, and_gate, blocks_of
 from wayside.reports.pictures.canvas import (
     FAINT,
     INK,
@@ -24,72 +24,14 @@ from wayside.reports.pictures.canvas import (
     text_width,
 )
 from wayside.reports.pictures.karnaugh import support
-from wayside.reports.pictures.symbols import GATE_WIDTH, Gate, draw_flip_flop
+from wayside.reports.pictures.symbols import GATE_WIDTH, Symbols, draw_flip_flop
 
 MAX_GATE_INPUTS = 1000
 _SHEET_HEIGHT = PAGE_HEIGHT * 1.2  # it may shrink so far in print
 _TRACK = 8  # between parallel wires
-_GAP = 9  # between gates
-_FLIP_FLOP_HEIGHT = 84
 
 
-@dataclass
-class _Band:
-    variable: int | None  # None for a wire that only fetches a net from its rail
-    equation: Equation
-    own: list[bool]  # whether each term's AND gate stands here
-
-    def heights(self) -> list[float]:
-        terms = zip(self.equation.terms, self.own, strict=True)
-        return [_and_gate(term).height + _GAP if own else 16 for term, own in terms]
-
-    @property
-    def gate(self) -> Gate | None:
-        """What follows the products. A lone literal needs no AND gate, and is negated here."""
-        terms, inverted = self.equation.terms, self.equation.inverted
-        negated = tuple(term.care.bit_count() == 1 and not term.value for term in terms)
-        if len(terms) > 1:
-            return Gate("nor" if inverted else "or", negated)
-        return Gate("not", (False,)) if any(negated) != inverted else None
-
-    @property
-    def height(self) -> float:
-        return max(sum(self.heights()), self.gate.height + _GAP if self.gate else 30)
-
-    def levels(self, top: float) -> tuple[list[float], float]:
-        """The height of each term, and of the output: as many as can be run straight."""
-        gate, middle, heights = self.gate, round(top + self.height / 2), self.heights()
-        if not gate or len(heights) < 2:
-            return [middle] * len(heights), middle
-        if not any(self.own):
-            return [middle + offset for offset in gate.pins], middle
-        starts = accumulate(heights, initial=middle - sum(heights) / 2)
-        levels: list[float] = [round(y + h / 2) for y, h in zip(starts, heights, strict=False)]
-        slack = (self.height - gate.height) / 2
-        straight = [y - offset for y, offset in zip(levels, gate.pins, strict=True)]
-        nearest = min(straight, key=lambda y: abs(y - middle))
-        return levels, nearest if abs(nearest - middle) <= min(slack, 9) else middle
-
-
-@dataclass
-class _Block:
-    """What stays on one sheet: a flip-flop with the bands of its pins, or a single band."""
-
-    bands: list[_Band]
-    flip_flop: int | None = None
-    output: str | None = None
-
-    @property
-    def height(self) -> float:
-        least = 0 if self.flip_flop is None else _FLIP_FLOP_HEIGHT
-        return max(least, sum(band.height for band in self.bands))
-
-
-def _and_gate(term: Cube) -> Gate:
-    return Gate("and", tuple(not high for _, high in term.literals()))
-
-
-def schematic_sheets(logic: Logic, _: Translator) -> list[str]:
+def schematic_sheets(logic: Logic, _: Translator, symbols: Symbols = Symbols.ANSI) -> list[str]:
     size = logic.literals + sum(len(equation.terms) for equation in logic.equations)
     if size > MAX_GATE_INPUTS:
         raise TooLarge(
@@ -100,7 +42,7 @@ def schematic_sheets(logic: Logic, _: Translator) -> list[str]:
                 most=MAX_GATE_INPUTS,
             )
         )
-    blocks = _blocks(logic)
+    blocks = blocks_of(logic)
     uses = Counter(term for block in blocks for band in block.bands for term in band.equation.terms)
     shared = [term for term, count in uses.items() if count > 1 and term.care.bit_count() > 1]
     prefix = "P"
@@ -109,34 +51,12 @@ def schematic_sheets(logic: Logic, _: Translator) -> list[str]:
     ):
         prefix += "_"
     names = {term: f"{prefix}{number}" for number, term in enumerate(shared, 1)}
-    sheets: list[list[_Block]] = []
+    sheets: list[list[Block]] = []
     for block in blocks:
         if not sheets or sum(each.height + 20 for each in (*sheets[-1], block)) > _SHEET_HEIGHT:
             sheets.append([])
         sheets[-1].append(block)
-    return [_Sheet(logic, sheet, names).draw() for sheet in sheets]
-
-
-def _blocks(logic: Logic) -> list[_Block]:
-    left = dict(enumerate(logic.equations, logic.first_equation))
-    drawn: set[Cube] = set()
-
-    def band(variable: int) -> _Band:
-        if variable not in left:
-            return _Band(None, Equation("", (Cube(1 << variable, 1 << variable),)), [False])
-        equation, own = left.pop(variable), []
-        for term in equation.terms:
-            own.append(term.care.bit_count() > 1 and term not in drawn)
-            drawn.add(term)
-        return _Band(variable, equation, own)
-
-    final = {*logic.outputs, *(variable for pins in logic.excitation for variable in pins)}
-    outputs = zip(logic.outputs, logic.automaton.outputs, strict=True)
-    return [
-        *(_Block([band(variable)]) for variable in list(left) if variable not in final),
-        *(_Block([*map(band, pins)], flip_flop=bit) for bit, pins in enumerate(logic.excitation)),
-        *(_Block([band(variable)], output=name) for variable, name in outputs),
-    ]
+    return [_Sheet(logic, sheet, names, symbols).draw() for sheet in sheets]
 
 
 @dataclass
@@ -146,7 +66,10 @@ class _Rail:
 
 
 class _Sheet:
-    def __init__(self, logic: Logic, blocks: list[_Block], shared: dict[Cube, str]) -> None:
+    def __init__(
+        self, logic: Logic, blocks: list[Block], shared: dict[Cube, str], symbols: Symbols
+    ) -> None:
+        self._symbols = symbols
         self._logic, self._blocks, self._shared, self._canvas = logic, blocks, shared, Canvas()
         bands = [band for block in blocks for band in block.bands]
         terms = [pair for band in bands for pair in zip(band.equation.terms, band.own, strict=True)]
@@ -188,7 +111,7 @@ class _Sheet:
     def _first_q(self) -> int:
         return len(self._logic.automaton.inputs)
 
-    def _block(self, block: _Block, top: float) -> float:
+    def _block(self, block: Block, top: float) -> float:
         """Draws it, and gives the height at which it ends."""
         y, ends = top + (block.height - sum(band.height for band in block.bands)) / 2, []
         returns: list[tuple[int | None, Point]] = []
@@ -204,7 +127,9 @@ class _Sheet:
             spread = spread if 14 <= spread <= 36 else 20
             middle = (ends[0] + ends[-1]) / 2 + (spread if len(ends) == 1 else 0)
             pins = self._logic.options.flip_flop.pins
-            *inputs, (q_x, q_y) = draw_flip_flop(self._canvas, x + 42, middle, pins, spread)
+            *inputs, (q_x, q_y) = draw_flip_flop(
+                self._canvas, x + 42, middle, pins, spread, self._symbols
+            )
             for end, pin in zip(ends, inputs, strict=True):
                 self._wire((self._end_x, end), (x + 4, end), (x + 4, pin[1]), pin)
             q = self._first_q + block.flip_flop
@@ -225,14 +150,16 @@ class _Sheet:
                     self._dot(x, start)
         return y
 
-    def _band(self, band: _Band, top: float, *, named: bool) -> float:
+    def _band(self, band: Band, top: float, *, named: bool) -> float:
         """Draws it as far as `_end_x`, and gives the height of its output."""
         levels, y = band.levels(top)
         terms = zip(band.equation.terms, band.own, levels, strict=True)
-        sources = [self._term(*each) for each in terms] or [self._named_source("0", y)]
+        sources = [self._term(*each, band.is_nand) for each in terms] or [
+            self._named_source("0", y)
+        ]
         start = sources[0]
         if gate := band.gate:
-            gate.draw(self._canvas, self._or_x, y)
+            gate.draw(self._canvas, self._or_x, y, self._symbols)
             self._fan_in(sources, [y + offset for offset in gate.pins])
             start = (self._or_x + GATE_WIDTH, y)
         self._wire(start, (self._end_x, y))
@@ -241,11 +168,11 @@ class _Sheet:
             self._label((self._end_x, y), name, self._or_x + GATE_WIDTH + 4, y - 9, size=11)
         return y
 
-    def _term(self, term: Cube, own: bool, y: float) -> Point:
+    def _term(self, term: Cube, own: bool, y: float, inverted: bool) -> Point:
         """Where the term's value can be picked up."""
         if own:
-            gate = _and_gate(term)
-            gate.draw(self._canvas, self._and_x, y)
+            gate = and_gate(term, inverted)
+            gate.draw(self._canvas, self._and_x, y, self._symbols)
             for variable, offset in zip(set_bits(term.care), gate.pins, strict=True):
                 self._wire(self._tap(self._rails[variable], y + offset), (self._and_x, y + offset))
             output = (self._and_x + GATE_WIDTH, y)
