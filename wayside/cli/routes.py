@@ -28,8 +28,7 @@ def routes(
     if not read.layout and not read.interlocking.route_table:
         cure = "Add a [layout], or name a `route_table` under [interlocking]."
         raise InputError("the station has no layout and no routes", place=str(station), cure=cure)
-    rows = [route.cells for route in read.routes]
     if output:
-        write_atomically(output, routes_csv(rows, for_excel=True))
+        write_atomically(output, routes_csv(read.routes, for_excel=True))
     else:
-        sys.stdout.write(routes_csv(rows))
+        sys.stdout.write(routes_csv(read.routes))

@@ -57,14 +57,22 @@ class Route:
     @property
     def cells(self) -> dict[str, str]:
         """The row as text, by column."""
+        return self.written()
+
+    def written(self, *, signs_last: bool = False) -> dict[str, str]:
+        """`cells`, or with `signs_last` as `1/3+`, which no spreadsheet takes for a formula."""
+        points, flank, overlap_points = (
+            signed(each, signs_last=signs_last)
+            for each in (self.points, self.flank, self.overlap_points)
+        )
         return {
             "route": self.name,
             "signal": self.signal,
             "to": self.to,
             "kind": self.kind,
-            "points": ", ".join([*signed(self.points), *(f"({x})" for x in signed(self.flank))]),
+            "points": ", ".join([*points, *(f"({each})" for each in flank)]),
             "sections": ", ".join(self.sections),
-            "overlap": ", ".join([*self.overlap, *signed(self.overlap_points)]),
+            "overlap": ", ".join([*self.overlap, *overlap_points]),
             "fouling": ", ".join(self.fouling),
             "approach": ", ".join(self.approach),
             "hostile": ", ".join(self.hostile),
@@ -108,6 +116,6 @@ class RouteTable:
         return hashlib.sha256(json.dumps(rows).encode()).hexdigest()
 
 
-def signed(points: Mapping[str, Position]) -> list[str]:
+def signed(points: Mapping[str, Position], *, signs_last: bool = False) -> list[str]:
     """Each point as a table writes it, such as `−2`."""
-    return [SIGNS[position] + point for point, position in points.items()]
+    return [x + SIGNS[leg] if signs_last else SIGNS[leg] + x for x, leg in points.items()]

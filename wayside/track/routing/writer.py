@@ -3,9 +3,9 @@
 import csv
 import io
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 
-from wayside.track.route import COLUMNS
+from wayside.track.route import COLUMNS, Route
 
 # A spreadsheet runs a cell that starts like a formula. `+1/3, −2` can call nothing, and stays.
 _FORMULA = re.compile(r"[=@]|[+-].*([|!=@&]|\w ?\()")
@@ -13,13 +13,14 @@ _NUMBER_OR_DATE = re.compile(r"[=@+-].*|0\d+|\d+([-/.,:]\d+)+|\d+[eE]\d+")
 
 
 def routes_csv(
-    rows: Iterable[Mapping[str, str]], columns: Sequence[str] = COLUMNS, *, for_excel: bool = False
+    routes: Iterable[Route], columns: Sequence[str] = COLUMNS, *, for_excel: bool = False
 ) -> str:
-    """The rows under their headings. `for_excel` keeps Excel from changing any cell."""
+    """The routes under their headings. `for_excel` keeps Excel from changing any cell."""
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(columns)
     guard = _as_text if for_excel else _never_run
+    rows = (route.written(signs_last=for_excel) for route in routes)
     writer.writerows([guard(row[column]) for column in columns] for row in rows)
     return "\ufeff" * for_excel + text.getvalue()
 
