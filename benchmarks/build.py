@@ -5,6 +5,7 @@ Linux only, since memory is read from /proc: the peak of the whole process tree.
 
 import json
 import os
+import re
 import resource
 import shutil
 import subprocess
@@ -141,14 +142,12 @@ def repack(folder: Path) -> None:
         build = [sys.executable, "-m", "wayside", "build", source.name, "-o"]
         measure([*build, "before"], folder, f"{name}-kept")
         text = source.read_text(encoding="utf-8")
-        changed = text.replace('model = "point"', 'model = "point", throw = "4.5s"', 1)
+        changed = re.sub(r'throw = "[^"]*"', 'throw = "4.321s"', text, count=1)
         source.write_text(changed, encoding="utf-8")
         repacked = processor_seconds([*build, "repacked"], folder, f"{name}-kept")
         full = processor_seconds([*build, "full"], folder, f"{name}-empty")
         for clock, part, whole in zip(("processor", "wall clock"), repacked, full, strict=True):
-            print(
-                f"{name}, {clock}: full {whole:.1f} s, repacked {part:.1f} s, {part / whole:.3f}x"
-            )
+            print(f"{name}, {clock}: {part:.1f} s of {whole:.1f} s, {part / whole:.3f}x")
         before, repacked_files, full_files = (
             {path.name: path.read_bytes() for path in (folder / each).iterdir()}
             for each in ("before", "repacked", "full")

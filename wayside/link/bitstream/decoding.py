@@ -89,7 +89,7 @@ def _board_verilog(chip: str, nets: Mapping[str, str]) -> str:
     assert ram
     # The same write as one word and not 16 bits, which Verilator would keep apart at great cost.
     word = "memory[WADDR[7:0]]"
-    ram_model = _RAM_WRITE.sub(f"{word} <= {word} & WMASK_I | WDATA_I & ~WMASK_I;\n", ram[0])
+    ram_model = _RAM_WRITE.sub(f" {word} <= {word} & WMASK_I | WDATA_I & ~WMASK_I;", ram[0])
     joined = {name: nets.get(name.removeprefix("pin_")) for name in ports}
     unjoined = {"input": "1'b1", "output": "", "inout": ""}
     pins = ", ".join(f".{name}({net or unjoined[ports[name]]})" for name, net in joined.items())
