@@ -2,27 +2,43 @@
 
 import sys
 from importlib import import_module
+from keyword import iskeyword
 from typing import Annotated
 
 import typer
 
 from synth.errors import WaysideError
 
-COMMANDS = (
-    *(
+# Under the headings that `wayside --help` shows.
+_GROUPS = {
+    "Devices and tables": (
         "models",
-        "boards",
         "check",
         "synth",
+        "sim",
         "verilog",
         "export",
-        "sim",
+    ),
+    "Stations": (
+        "routes",
+        "report",
+        "map",
+    ),
+    "Testing an interlocking": (
+        "run",
+        "campaign",
+        "serve",
+        "replay",
+        "reference",
+    ),
+    "Boards": (
+        "boards",
         "build",
         "flash",
         "commission",
     ),
-    *("report", "run", "campaign", "replay", "serve", "map", "routes"),
-)
+}
+COMMANDS = {name: heading for heading, names in _GROUPS.items() for name in names}
 
 
 def _show_version(wanted: bool) -> None:
@@ -51,11 +67,16 @@ def main(arguments: list[str] | None = None) -> None:
         no_args_is_help=True,
         pretty_exceptions_enable=False,
         callback=_root,
+        context_settings={"help_option_names": ["-h", "--help"]},
     )
     # Only the command that is asked for is imported, to keep start-up short.
     for name in [name for name in COMMANDS if [name] == arguments[:1]] or COMMANDS:
-        module = import_module(f"wayside.cli.{name}")
-        app.command(name, cls=getattr(module, "Command", None))(getattr(module, name))
+        attribute = f"{name}_" if iskeyword(name) else name.replace("-", "_")
+        module = import_module(f"wayside.cli.{attribute}")
+        register = app.command(
+            name, cls=getattr(module, "Command", None), rich_help_panel=COMMANDS[name]
+        )
+        register(getattr(module, attribute))
     try:
         app(arguments, prog_name="wayside")
     except WaysideError as error:
