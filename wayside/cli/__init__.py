@@ -20,6 +20,7 @@ _GROUPS = {
         "export",
     ),
     "Stations": (
+        "import",
         "routes",
         "report",
         "map",
