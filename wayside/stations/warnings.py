@@ -17,7 +17,7 @@ def station_warnings(station: Station) -> list[Finding]:
         Finding("roles", f"the signal model '{name}' {_UNCLEAR}", place, False) for name in unclear
     ]
     if layout := station.layout:
-        placed = {*layout.sections, *layout.point_sections, *layout.signals}
+        placed = {*layout.sections, *layout.point_sections, *layout.signals, *layout.crossings}
         found += [
             Finding("layout", f"'{name}' is not on the layout, so no train meets it", place, False)
             for name, device in station.devices.items()
