@@ -1,12 +1,12 @@
 """The link on the reference station: lost events, corrupted frames, and delay at the terminals.
 
-The gateware runs at its real clock and baud rate, with its expander chains, in Verilator, since
-that takes tens of millions of clocks. The host is the real one.
+The station is built, and its bitstream runs at its real clock and baud rate, with its expander
+chains, in Verilator. The host is the real one.
 """
 
-import ctypes
 import random
 import re
+import shutil
 import subprocess
 import sys
 from collections import defaultdict
@@ -19,15 +19,13 @@ from amaranth.back import rtlil
 
 from boards.catalogue import get_board
 from boards.flow.toolchain import run_tool
-from boards.wiring.allocation import allocate_station
-from gateware.io.expander import CHAIN_PINS
-from gateware.io.terminals import terminals
-from gateware.link.protocol import BYTE_SLOTS, Action, Command
+from gateware.link.protocol import Action, Command
+from gateware.station.core import StationCore
 from wayside.bench.events import Event
 from wayside.bench.twin import Twin
+from wayside.link.bitstream.board import BitstreamBoard
 from wayside.link.board import BoardBench
 from wayside.link.frames import Access, Deframer, framed, pack_accesses, read_report
-from wayside.link.ports import Port
 from wayside.link.simulated import station_gateware
 from wayside.stations.reader import read_station
 from wayside.stations.station import Station
@@ -36,75 +34,21 @@ HERE = Path(__file__).resolve().parent
 BOARD = get_board("icebreaker")
 CLOCKS_A_MS = BOARD.clock_hz // 1000
 FILTER_MS = 10
-PINS = 512  # as in link_board.cpp
 DELAY_ROUNDS = 20
 CORRUPTED_FRAMES = 10_000
 
 
-class VerilatedBoard(Port):
-    name = "verilator"
-
-    def __init__(self, station: Station, folder: Path) -> None:
-        lines = terminals(station.model, controls=False)
-        chains = allocate_station(BOARD, lines, None).chains
-        design, self.core, block = station_gateware(
-            station, clock_hz=BOARD.clock_hz, filter_ms=FILTER_MS, chains=chains
-        )
-        ports = {name: getattr(block.chain, name) for name in CHAIN_PINS.members}
-        ports |= {"rx": self.core.rx, "tx": self.core.tx}
-        for name in ("pins_in", "pins_out"):  # padded, since either may have no bits
-            ports[name] = Signal(64)
-        design.d.comb += [block.pins_in.eq(ports["pins_in"]), ports["pins_out"].eq(block.pins_out)]
-        named = {name: (signal, None) for name, signal in ports.items()}
-        (folder / "top.il").write_text(rtlil.convert(design, ports=named, emit_src=False))
-        script = "read_rtlil top.il; proc; flatten; opt; memory_collect; write_verilog top.v"
-        run_tool("yosys", ["-q", "-p", script], folder)
-        flags = "--cc --exe --build -O3 -Wno-UNOPTFLAT -Wno-fatal -Wno-lint -o board.so"
-        compiler = ["-CFLAGS", "-fPIC", "-LDFLAGS", "-shared", "-MAKEFLAGS", "OPT_FAST=-O2"]
-        command = ["verilator", *flags.split(), *compiler, "top.v", HERE / "link_board.cpp"]
-        subprocess.run(command, cwd=folder, check=True, stdout=subprocess.DEVNULL)
-
-        self._board = ctypes.CDLL(str(folder / "obj_dir" / "board.so"))
-        self._board.start(chains.input_chips, chains.output_chips, self.core.divisor)
-        self._buffer, self._received = ctypes.create_string_buffer(CLOCKS_A_MS), bytearray()
-        self.clocks = 0
-        self._positions = dict(chains.positions)
-        for pins in (block.input_pins, block.output_pins):
-            self._positions |= {each.name: PINS + bit for bit, each in enumerate(pins)}
-        self._at_rest = {each.name: each.line.active == "low" for each in lines}
-        for each in lines:
-            if each.direction == "in":
-                self.drive(each.name, False)
-
-    def run(self, clocks: int) -> None:
-        for start in range(0, clocks, CLOCKS_A_MS):
-            self._board.run(min(CLOCKS_A_MS, clocks - start))
-            self._received += self._buffer[: self._board.take_bytes(self._buffer)]
-        self.clocks += clocks
-
-    def drive(self, name: str, asserted: bool) -> None:
-        self._board.drive(self._positions[name], asserted != self._at_rest[name])
-
-    def answered_at(self, name: str, asserted: bool) -> int:
-        """The clock on which an output terminal took this level."""
-        if self._board.sense(self._positions[name]) != (asserted != self._at_rest[name]):
-            sys.exit(f"{name} did not answer")
-        return self.clocks - self._board.clocks_since_change(self._positions[name])
-
-    def read(self, *, wait: bool) -> bytes:
-        self.run(wait * CLOCKS_A_MS // 4)
-        received, self._received = bytes(self._received), bytearray()
-        return received
-
-    def write(self, sent: bytes) -> None:
-        for byte in sent:
-            self._board.put_byte(byte)
-
-    def clock(self) -> float:
-        return self.clocks / BOARD.clock_hz
+class KeptBoard(BitstreamBoard):
+    """It outlasts each bench that is opened on it."""
 
     def close(self) -> None:
         pass
+
+    def answered_at(self, name: str, asserted: bool) -> float:
+        """The millisecond at which an output terminal took this level."""
+        if self.sense(name) != asserted:
+            sys.exit(f"{name} did not answer")
+        return self.edges[name].seconds * 1000
 
 
 def histories(events: Iterable[Event]) -> dict[tuple[str, str], list[bool | str]]:
@@ -114,27 +58,27 @@ def histories(events: Iterable[Event]) -> dict[tuple[str, str], list[bool | str]
     return found
 
 
-def throw_all(bench: BoardBench, board: VerilatedBoard) -> tuple[int, int, bool, float]:
+def throw_all(bench: BoardBench, board: KeptBoard) -> tuple[int, int, bool, float]:
     """Events seen, events due, whether they are the same, and the worst delay of detection."""
     throws = {n: x.times["throw"] for n, x in bench.station.devices.items() if x.kind == "point"}
-    twin, start = Twin(bench.station), board.clocks
+    twin, start = Twin(bench.station), board.clock() * 1000
     twin.set({f"{point}.to_minus": True for point in throws})
     for point in throws:
-        board.drive(f"{point}.to_minus", True)
+        board.drive({f"{point}.to_minus": True})
     for each in (bench, twin):
         each.wait(max(throws.values()) + FILTER_MS + 40)
     seen, due = bench.events(), twin.events()
     worst = max(
-        (board.answered_at(f"{point}.minus", True) - start) / CLOCKS_A_MS - throw - FILTER_MS
+        board.answered_at(f"{point}.minus", True) - start - throw - FILTER_MS
         for point, throw in throws.items()
     )
     for point in throws:
-        board.drive(f"{point}.to_minus", False)
+        board.drive({f"{point}.to_minus": False})
     bench.wait(2 * FILTER_MS)
     return len(seen), len(due), histories(seen) == histories(due), worst
 
 
-def answer_delays(station: Station, board: VerilatedBoard) -> list[float]:
+def answer_delays(station: Station, board: KeptBoard) -> list[float]:
     """Each lamp to its proving and each point to its motor, on and off, at random moments."""
     noise, delays = random.Random(1), []
     for turn in range(DELAY_ROUNDS // 2):
@@ -149,11 +93,11 @@ def answer_delays(station: Station, board: VerilatedBoard) -> list[float]:
             driven_at = {}
             for terminal in noise.sample(list(pairs), len(pairs)):
                 board.run(noise.randrange(CLOCKS_A_MS // 10))
-                board.drive(terminal, level)
-                driven_at[terminal] = board.clocks
+                board.drive({terminal: level})
+                driven_at[terminal] = board.clock() * 1000
             board.run((FILTER_MS + 4) * CLOCKS_A_MS)
             delays += [
-                (board.answered_at(answer, level) - driven_at[terminal]) / CLOCKS_A_MS - FILTER_MS
+                board.answered_at(answer, level) - driven_at[terminal] - FILTER_MS
                 for terminal, answer in pairs.items()
             ]
     return delays
@@ -179,7 +123,9 @@ def corrupted(frame: bytes, noise: random.Random) -> bytes:
     return frame[:1] + inner + frame[-1:]
 
 
-def controls_changed(station: Station, board: VerilatedBoard, frames: int, *, spoil: bool) -> int:
+def controls_changed(
+    station: Station, board: KeptBoard, core: StationCore, frames: int, *, spoil: bool
+) -> int:
     """Each frame has the number that the board expects, and would turn a control on."""
     model, noise = station.model, random.Random(2)
     with BoardBench(station, [board]) as bench:
@@ -190,17 +136,18 @@ def controls_changed(station: Station, board: VerilatedBoard, frames: int, *, sp
     for _ in range(frames):
         for report in filter(None, map(read_report, deframer.feed(board.read(wait=False)))):
             done = report.done
-        row, bit = board.core.scanner.rowmap.places[model.nets[noise.choice(model.controls)]]
+        row, bit = core.scanner.rowmap.places[model.nets[noise.choice(model.controls)]]
         body = pack_accesses([Access(Action.WRITE, row, 1 << bit, 1 << bit)], word_bytes=2)
         frame = framed(bytes([(done + 1) % 256, Command.ACCESS]) + body)
         board.write(sent := corrupted(frame, noise) if spoil else frame)
-        board.run(len(sent) * BYTE_SLOTS * board.core.divisor + (not spoil) * 2 * CLOCKS_A_MS)
+        sending = round(len(sent) * board.byte_seconds * board.clock_hz)
+        board.run(sending + (not spoil) * 2 * CLOCKS_A_MS)
     with BoardBench(station, [board]) as bench:
         return sum(bench.read(control) for control in model.controls)
 
 
-def link_size(board: VerilatedBoard, folder: Path) -> tuple[str, str]:
-    link = board.core.link
+def link_size(core: StationCore, folder: Path) -> tuple[str, str]:
+    link = core.link
     values = (Value.cast(value) for _, _, value in link.signature.flatten(link))
     ports = [value for value in values if isinstance(value, Signal)]
     (folder / "link.il").write_text(rtlil.convert(link, ports=ports))
@@ -211,15 +158,19 @@ def link_size(board: VerilatedBoard, folder: Path) -> tuple[str, str]:
 
 
 def main() -> None:
-    station = read_station(HERE.parent / "examples" / "reference.toml")
     with TemporaryDirectory() as name:
-        board = VerilatedBoard(station, Path(name))
-        cells, rams = link_size(board, Path(name))
+        source = Path(shutil.copy(HERE.parent / "examples" / "reference.toml", name))
+        subprocess.run([sys.executable, "-m", "wayside", "build", source], cwd=name, check=True)
+        station = read_station(source)
+        board = KeptBoard(station, Path(name) / "build" / station.name)
+        _, core, _ = station_gateware(station, clock_hz=BOARD.clock_hz)
+        cells, rams = link_size(core, Path(name))
         with BoardBench(station, [board]) as bench:
             seen, due, are_alike, detection = throw_all(bench, board)
         delays = answer_delays(station, board)
-        spoilt = controls_changed(station, board, CORRUPTED_FRAMES, spoil=True)
-        intact = controls_changed(station, board, 20, spoil=False)
+        spoilt = controls_changed(station, board, core, CORRUPTED_FRAMES, spoil=True)
+        intact = controls_changed(station, board, core, 20, spoil=False)
+        BitstreamBoard.close(board)
     alike = "the same" if are_alike else "DIFFERENT"
     rows = {
         "the link alone": f"{cells} logic cells, {rams} block RAMs",

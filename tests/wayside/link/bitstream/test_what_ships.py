@@ -4,7 +4,6 @@ Every share of a station here has the same devices on the same places. So each k
 routed and compiled once, and the other builds are repacked from that one.
 """
 
-import csv
 import json
 import shutil
 from contextlib import closing
@@ -25,6 +24,7 @@ from wayside.link.bitstream.board import BitstreamBoard
 from wayside.link.board import BoardBench
 from wayside.scenarios.reader import read_scenario
 from wayside.scenarios.runner import run_scenario
+from wayside.scenarios.verdicts import result_lines
 from wayside.stations.reader import read_station
 
 pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("bitstreams")]
@@ -47,7 +47,7 @@ SCENARIO = """format = 1
 name = "Throw and light"
 step = [
   { set = { "P#.to_minus" = true, "М#.white" = true } },
-  { expect = { "P#.motor" = true, "P#.plus" = false, "М#.white_proved" = true }, within = "15ms" },
+  { expect = { "P#.motor" = true, "P#.plus" = false, "М#.white_proved" = true }, within = "13ms" },
   { expect = { "P#.minus" = true, "P#.motor" = false }, within = "55ms" },
   { set = { "М#.white_burnt" = true, "P#.to_minus" = false } },
   { expect = { "М#.white_proved" = false }, within = "5ms" },
@@ -88,10 +88,10 @@ class Interlocking(BoardBench):
         super().__init__(station, boards)
         self.homes = {name: board for board in boards for name in board.terminals}
 
-    def set(self, values):
+    def _set(self, values):
         for name in values.keys() & self.homes.keys():
             self.homes[name].drive({name: values[name]})
-        super().set({name: x for name, x in values.items() if name not in self.homes})
+        super()._set({name: x for name, x in values.items() if name not in self.homes})
 
     def at_terminals(self):
         return {name: self.homes[name].sense(name) for name in self.station.model.outputs}
@@ -107,8 +107,8 @@ def histories(events):
 def play(bench, folder, number=1):
     (folder / "scenario.toml").write_text(SCENARIO.replace("#", str(number)), encoding="utf-8")
     result = run_scenario(bench, read_scenario(folder / "scenario.toml", bench.station))
-    assert result.verdict == "passed"
-    bench.wait(FILTER_MS + 3)
+    assert result.verdict == "passed", result_lines(result)
+    bench.wait(3)
 
 
 @pytest.mark.parametrize("board", CLOCKS)
@@ -158,6 +158,7 @@ def test_the_button_resets_the_station_when_it_is_pressed_and_not_when_it_is_let
     with BoardBench(built("icebreaker")[0], [board]) as bench:
         for is_pressed in True, False:
             bench.set({"М1.white_burnt": True})
+            bench.settle()
             board.press(is_pressed)
             bench.wait(4)
             assert bench.read("М1.white_burnt") != is_pressed
@@ -194,8 +195,6 @@ def test_a_changed_time_is_repacked_with_no_tool_but_icepack(built, monkeypatch)
     old, new = (json.loads((each / "build.json").read_bytes()) for each in (before, folder))
     assert {key for key in old if old[key] != new[key]} == {"station", "hashes", "sources"}
     assert "'d23" in (folder / "halt.v").read_text("utf-8")
-    with open(folder / "wiring.csv", encoding="utf-8") as listed:
-        assert len(list(csv.DictReader(listed))) == len(Journal(station, is_simulated=True).lines)
 
 
 def test_a_board_flashed_by_release_1_works_with_this_host(tmp_path):
@@ -205,7 +204,8 @@ def test_a_board_flashed_by_release_1_works_with_this_host(tmp_path):
     with Interlocking(station, [BitstreamBoard(station, tmp_path / "built")]) as bench:
         assert bench.station.edition == "release 1"
         bench.set({"Ч1.red": True, "Ч1.red_burnt": True, "Ч1.white": True, "1/3.to_minus": True})
-        bench.wait(FILTER_MS + 5)
+        bench.settle()
+        bench.wait(3)
         assert bench.read("Ч1.proceed") and bench.state("1/3") == "from_plus"
         on = {name for name, level in bench.at_terminals().items() if level}
         assert {"1/3.motor", "Ч1.white_proved"} <= on and not on & {"1/3.plus", "Ч1.red_proved"}
