@@ -1,4 +1,28 @@
-"""A whole station through one copy of each automaton, with its states in block RAM."""
+"""A whole station through one copy of each automaton, with its states in block RAM.
+
+Block RAM gives its data one clock after the address, and both the program and the rows are in block
+RAM. To run one instruction on every clock, the scanner therefore overlaps four of them:
+
+1. Address. The program counter addresses the program.
+2. Fetched. The instruction has arrived, and its operand addresses a row's word.
+3. Current. The word has arrived, and the instruction runs. OPEN takes the word up, and GET, LINE
+   and MARK shift one bit into `gathered`. Gathering a bit at a time needs one multiplexer for the
+   whole station, where a netlist would need wires for every device.
+4. Report. What a write changed is registered for the link, so that the long path through an
+   automaton's gates ends here.
+
+A row has no instruction to close it. The next OPEN writes it back while taking up its own, which
+saves a clock for every part. The read ports are transparent because that write falls on the very
+clock on which a following GET addresses the same row. An OPEN addresses its row one clock before
+that write, so `program.py` puts an empty slot between two slots of one row.
+
+A block RAM has one read port, and GET uses that of `words` on every clock. The forced bits and the
+private data are needed only for the open row, so they are memories of their own, read once by OPEN
+and left standing on their outputs. That saves a register for each of their bits.
+
+The host has its turn in a gap before each pass, through the same ports. So no arbiter is needed,
+no pass sees half of a write, and every step takes the same number of clocks.
+"""
 
 from collections.abc import Mapping
 from fractions import Fraction
