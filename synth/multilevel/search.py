@@ -57,7 +57,10 @@ def smallest_network(
     context.report("factoring")
     entrants = _round(context, [starts[at % len(starts)] for at in range(count)], share, 0)
     if context.judge is None:
-        if plain and plain[0] <= 1.15 * entrants[0].luts + 2:
+        # Two levels are easier to read, so they may cost a little more. But their estimate is
+        # often a third too low, and a network that has come through a trial is seldom beaten.
+        share_allowed = 0.85 if starts[0].shape else 1.15
+        if plain and plain[0] <= share_allowed * entrants[0].luts + 2:
             return plain[1]
     else:
         finalists = _varied(entrants, (_FINALISTS if rounds > 1 else 3) - bool(plain))
