@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import accumulate
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 # What each flaw costs. The order in which tracks were written only settles ties.
@@ -67,7 +67,7 @@ def stacked(
         trial = trial.history[0]
     for order, place in reversed(places):
         near = order[max(place - 1, 0) : place + 2]
-        yield from zip(near, near[1:], strict=False)
+        yield from pairwise(near)
 
 
 def _costs_of_betweenness(

@@ -235,7 +235,7 @@ def _rows(
     lines: list[Line], pairs: list[tuple[Line, Line]], joined: list[tuple[Line, Line]]
 ) -> dict[Line, int]:
     """Each line lies as near to those that it is joined to as the lines between them allow."""
-    sorter: TopologicalSorter[Line] = TopologicalSorter({line: () for line in lines})
+    sorter: TopologicalSorter[Line] = TopologicalSorter(dict.fromkeys(lines, ()))
     for upper, lower in pairs:
         sorter.add(lower, upper)
     number = {line: index for index, line in enumerate(sorter.static_order())}
