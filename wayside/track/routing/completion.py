@@ -92,7 +92,8 @@ def _ways(rows: Sequence[WrittenRoute], clues: list[Clues], layout: Layout) -> l
             cure = "Put the signal on the [layout], or add a column 'sections'."
             raise InputError(f"{cause}sections", place=row.place, cure=cure)
         if clue.sections is None and not clue.has_all_points:
-            _require_one_destination(free, row)
+            # A row that names no point must not get its way only because no other row took it.
+            _require_one_destination(free if clue.points else paths, row)
         if free:
             ways[index] = free[0]
             taken.add((clue.kind, free[0].places))
