@@ -136,7 +136,9 @@ def _is_title(row: Row, table: _Table | None, names: StationNames) -> bool:
         table.signal = signal  # "от светофора М1", above that signal's routes
         return True
     column = table.columns[row.index(cells[0])].name
-    is_first = row.index(cells[0]) == 0 and column != "signal"
+    # One word under `route` is the name of a route whose row was not filled in.
+    is_name = column == "signal" or (column == "route" and " " not in cells[0].text)
+    is_first = row.index(cells[0]) == 0 and not is_name
     return is_first or column in ("", "number", "where") or block_of(cells[0].text) is not None
 
 

@@ -139,7 +139,7 @@ class RandomNetwork:
         for x in self.tracks:
             ends = [connection(*end, "far", "near") if end else "<openEnd/>" for end in x.ends]
             things = "".join(
-                f'<signal id="{signal_id(x, way)}" pos="{at + 70}" dir="{"up" if way else "down"}"/>'
+                f'<signal id="{signal_id(x, way)}" pos="{at + 70}" dir="{("down", "up")[way]}"/>'
                 for way, at in x.signals.items()
             )
             things += f'<trainDetector id="d{x.id}" pos="{x.detector + 70}"/>' if x.detector else ""

@@ -24,7 +24,8 @@ FORMS = {
     "flank column": "route;signal;points;flank\nA;Н;+3 -5;+1",
     "no brackets": "route;signal;points\nA;Н;+3, -5, +1",
     "a column each": "route,signal,1,3,5,2\nA,Н,(+),+,−,",
-    "two rows": "№;Маршрут;Светофор;Стрелки;;;Примечание\n;;;1;3;5;\n1;2;3;4;5;6;7\n7;A;Н;(+);+;-;x",
+    "two rows": "№;Маршрут;Светофор;Стрелки;;;Примечание\n"
+    ";;;1;3;5;\n1;2;3;4;5;6;7\n7;A;Н;(+);+;-;x",
     "Ukrainian": "Таблиця маршрутів\n\nНазва маршруту;Літер світлофора;Стрілки\nA;Н;+3,-5,(+1)",
     "Russian": "Наименование маршрута;Литер свето- фора;стр. 1;стр. 3;стр. 5\nA;Н;(+);+;-",
     "only its end": "route,signal,to\nA,Н,Н3",
@@ -184,7 +185,7 @@ def test_a_printed_table_reads_back_the_same(name, for_excel, tmp_path):
 
 def test_a_name_is_never_printed_as_a_formula():
     route = replace(example("loop").routes[0], name="=1+1", points={"cmd|x!A0": "plus"})
-    row = list(csv.DictReader(io.StringIO(routes_csv([route]))))[0]
+    row = next(csv.DictReader(io.StringIO(routes_csv([route]))))
     assert (row["route"], row["points"]) == ("'=1+1", "'+cmd|x!A0")
 
 
