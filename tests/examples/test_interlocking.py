@@ -68,6 +68,16 @@ BREAKS = {
         "proceed-over-point",
     ),
     "ignores lamp proving": ((" and self._is_proved(route.signal)", ""), "burnt-lamp", 4),
+    "has no approach locking": (
+        ("APPROACH_LOCKING = 60.0", "APPROACH_LOCKING = 0.0"),
+        "approach-locking",
+        "approach-locking",
+    ),
+    "trusts a lost shunt": (
+        ("STEADILY_FREE = 3.0", "STEADILY_FREE = 0.0"),
+        "lost-shunt",
+        "loss-of-shunt",
+    ),
     "opens again by itself": (
         ('locked.stage, locked.since = "closed"', 'locked.stage, locked.since = "setting"'),
         "lost-detection",
@@ -149,8 +159,21 @@ def test_the_campaign_passes_and_shows_which_faults_close_the_signal():
     assert {trial.fault.partition(".")[0] for trial in campaign.trials} == {"Н", "1/3", "1СП", "IП"}
     reactions = {trial.fault: trial.delay for trial in campaign.trials if trial.reaction}
     assert {"1/3.trailed", "1/3.false_minus", "IП.rail_broken", "Н.yellow_burnt"} <= set(reactions)
-    assert "1/3.obstructed" not in reactions
+    throws = {
+        fault: reactions.pop(f"1/3.{fault}") for fault in ("obstructed", "motor_open", "slow")
+    }
+    assert throws["obstructed"] == pytest.approx(12_000 - 3000, abs=200)  # the motor is cut
     assert max(reactions.values()) <= 600
+    outcomes = {trial.fault: trial.outcome for trial in campaign.trials}
+    assert outcomes["IП.false_clear"] == outcomes["Н.red_burnt"] == "no reaction needed"
+    assert outcomes["Н.green_burnt"] == outcomes["Н.yellow_main_burnt"] == "not exercised"
+
+
+def test_a_lamp_that_goes_dark_is_no_reaction():
+    rig = VirtualRig(broken("ignores lamp proving"))
+    campaign = run_campaign(rig, read_scenario(EXAMPLES / "campaign.toml", loop()))
+    (trial,) = (each for each in campaign.trials if each.verdict == "failed")
+    assert (trial.fault, trial.reaction, trial.closed) == ("Н.yellow_burnt", (), ())
 
 
 def test_the_campaign_catches_a_break_at_just_the_faults_that_it_ignores():

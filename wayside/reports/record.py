@@ -11,7 +11,7 @@ from wayside.languages import Language, Translator
 from wayside.reports.page import Gallery, Picture, render
 from wayside.reports.run_diagrams import Diagram, scenario_diagrams, trial_diagram
 from wayside.reports.step_words import step_words
-from wayside.scenarios.results import CampaignResult, Result, Trial
+from wayside.scenarios.results import OUTCOMES, CampaignResult, Result, Trial
 from wayside.scenarios.steps import Scenario
 from wayside.scenarios.watchdogs import RULES
 from wayside.stations.station import Station
@@ -42,7 +42,7 @@ class RecordFile:
         self._campaign = campaign
         self._draw(campaign.baseline)
         for trial in campaign.trials:
-            is_telling = trial.reaction or trial.verdict != "passed"
+            is_telling = trial.reaction or trial.verdict in ("failed", "void")
             diagram = trial_diagram(trial, self._) if is_telling else None
             picture = self._gallery.add(trial.fault, "timing", diagram.svg) if diagram else None
             self._trials.append((trial, picture))
@@ -59,7 +59,7 @@ class RecordFile:
         _, unfinished = self._, self._scenarios[len(self._runs) :]
         verdicts = {
             *(result.verdict for result, _diagrams in self._runs),
-            *(trial.verdict for trial, _picture in self._trials),
+            *([self._campaign.verdict] if self._campaign else []),
             *(["incomplete"] if unfinished else []),
         }
         words = {
@@ -68,12 +68,15 @@ class RecordFile:
             "void": _("verdict|void"),
             "passed": _("verdict|passed"),
             "not run": _("verdict|not run"),
+            "reacted": _("fault|reacted"),
+            "no reaction needed": _("fault|no reaction needed"),
+            "not exercised": _("fault|not exercised"),
         }
         page = render(
             "record.html",
             _,
             name=self._station.name,
-            station=self._station,
+            station=self._runs[0][0].station if self._runs else self._station,
             begun=self._runs[0][0].date if self._runs else self._begun,
             verdict=next(verdict for verdict in words if verdict in verdicts),
             words=words,
@@ -81,6 +84,7 @@ class RecordFile:
             unfinished=unfinished,
             campaign=self._campaign,
             trials=self._trials,
+            outcomes=OUTCOMES,
             rules=RULES,
             most_findings=MAX_FINDINGS,
             step_words=step_words,

@@ -47,7 +47,7 @@ def scenario_diagrams(result: Result, _: Translator) -> list[Diagram]:
 def trial_diagram(trial: Trial, _: Translator) -> Diagram | None:
     """From just before the fault, to the reaction or to what went wrong."""
     result, injected = trial.result, trial.injected
-    if injected is None:
+    if result is None or injected is None:
         return None
     events = (*trial.shown, *trial.reaction, *trial.closed)
     marks = [Mark(injected, _("port|fault")), *_alarms(result, of_steps=trial.verdict == "failed")]

@@ -106,12 +106,14 @@ def test_a_campaign_has_a_row_for_each_fault(folder):
         THROW + '[[step]]\nnever = { "1/3.plus" = true }\nfor = "1s"'
     )
     record = record_of(folder, "campaign", "halt.toml", "throw.toml", status=1)
-    verdicts = {row[0]: row[-1] for row in record.rows if row[0].startswith("1/3.")}
+    verdicts = {row[0].split()[0]: row[-1] for row in record.rows if row[0].startswith("1/3.")}
     assert list(verdicts) == list(read_station(folder / "halt.toml").model.faults)
-    assert [fault for fault, verdict in verdicts.items() if verdict != "passed"] == [
-        "1/3.false_plus"
+    assert [fault for fault, verdict in verdicts.items() if verdict == "failed"] == [
+        "1/3.obstructed",  # nothing cuts the motor
+        "1/3.false_plus",
     ]
-    assert "FAILED" in record.text and "Faults tried: 8. Passed: 7. Failed: 1." in record.text
+    # With no layout, no watchdog could have demanded a reaction to the others.
+    assert "FAILED" in record.text and ["8", "0", "0", "2", "0", "6"] in record.rows
 
 
 def test_the_diagram_shows_each_change_at_its_time(folder):

@@ -27,6 +27,8 @@ def campaign(monkeypatch):
                 twin.set({"E.yellow": proceed, "E.red": not proceed})
 
             def hear(event):
+                if event.name == "E.yellow_proved" and not event.value:
+                    twin.call_at(event.time + 300, partial(show, False))
                 if event.name in heeds and event.value != SAFE[event.name]:
                     twin.cancel_calls("opening")
                     twin.call_at(event.time + 300, partial(show, False))
@@ -53,6 +55,7 @@ def test_every_fault_on_the_route_is_tried_and_the_reaction_timed(campaign):
             f"1.{x}": 300 for x in ("trailed", "detection_lost", "detection_swapped", "false_minus")
         },
         **{f"{x}.{y}": 300 for x in ("B", "T1") for y in ("rail_broken", "false_occupancy")},
+        "E.yellow_burnt": 300,
     }
     (row,) = (line for line in campaign_lines(result) if line.startswith("B.rail_broken"))
     assert "300ms  B.free = false" in row
@@ -60,12 +63,12 @@ def test_every_fault_on_the_route_is_tried_and_the_reaction_timed(campaign):
 
 
 def test_an_ignored_fault_fails_its_row(campaign):
-    tail = '[campaign]\nsignal = "E"\nobserve = "500ms"\nskip = ["E.*", "1.*"]'
+    tail = '[campaign]\nsignal = "E"\nobserve = "500ms"\nskip = ["E.*", "1.*", "*_clear", "*_lost"]'
     result = campaign(OPENS, heeds={"B.free"}, tail=tail)
     failed = [trial.fault for trial in result.trials if trial.verdict == "failed"]
     assert (result.verdict, failed) == ("failed", ["T1.rail_broken", "T1.false_occupancy"])
     suite = ElementTree.fromstring(campaign_junit_xml(result))[0]
-    assert (suite.get("tests"), suite.get("failures")) == ("9", "2")
+    assert (suite.get("tests"), suite.get("failures")) == ("5", "2")
 
 
 def test_a_fault_excuses_a_later_expect_but_no_never(campaign):
@@ -96,3 +99,30 @@ def test_a_fault_that_would_come_after_the_signal_has_closed_is_no_test(campaign
     steps = (OPENS, 'set = { "B.occupied" = true }', 'wait = "1s"; name = "late"')
     with pytest.raises(CheckFailed, match="has closed by the end of step 3"):
         campaign(*steps, tail='[campaign]\nafter = "late"')
+
+
+def test_the_outcomes_are_counted_apart(campaign):
+    result = campaign(OPENS, tail='[campaign]\ndevices = ["E"]')
+    assert campaign_lines(result)[-1] == "1 reacted, 4 no reaction needed, 9 not exercised"
+    suite = ElementTree.fromstring(campaign_junit_xml(result))[0]
+    facts = {each.get("name"): each.get("value") for each in suite.iter("property")}
+    assert (suite.get("skipped"), facts["reacted"], facts["no reaction needed"]) == ("9", "1", "4")
+    (skipped,) = suite.findall("testcase[@name='test: E.green_burnt']/skipped")
+    assert "only while the green lamp is fed" in skipped.get("message")
+
+
+def test_a_fault_comes_once_the_signal_has_settled(campaign):
+    result = campaign(OPENS, tail='[campaign]\ndevices = ["B"]')
+    assert result.trials[0].injected >= 100 + 2000
+
+
+def test_a_campaign_that_exercises_nothing_is_void(campaign):
+    result = campaign(OPENS, tail='[campaign]\ndevices = ["E"]\nskip = ["E.[ryw]*", "*proving"]')
+    assert {trial.outcome for trial in result.trials} == {"not exercised"}
+    assert result.verdict == "void"
+
+
+def test_with_its_watchdog_waived_an_ignored_fault_is_not_passed(campaign):
+    tail = '[campaign]\ndevices = ["T1"]\n[watchdogs]\nwaive = "open-after-fault"'
+    result = campaign(OPENS, heeds={}, tail=tail)
+    assert {trial.outcome for trial in result.trials} == {"not exercised"}

@@ -19,6 +19,7 @@ class _History:
     placed: int
     is_moving: bool = False
     admitted: int | None = None  # when it passed its last signal
+    opened: int = 0  # and when that signal had opened
     excuse: str = ""  # what frees the interlocking of blame for its move from that signal
 
 
@@ -60,6 +61,7 @@ class AccidentWatch:
         if event.is_forced:
             train.excuse = f"the tester made train {event.train} pass signal {signal} at danger"
         elif authority := self._routes.open.get(signal):
+            train.opened = authority.opened
             train.excuse = self._deceit([*authority.path.sections, *sorted(authority.points)])
 
     def _collide(self, event: TrainEvent) -> None:
@@ -82,7 +84,8 @@ class AccidentWatch:
     def _put_in_the_way(self, name: str, other: str) -> str:
         ours, theirs = self._trains.get(name), self._trains.get(other)
         if ours and theirs and ours.admitted is None and theirs.admitted is not None:
-            if ours.placed + _DROP_MS + self._field.limits.close_within > theirs.admitted:
+            shown = ours.placed + _DROP_MS
+            if shown > max(theirs.opened, theirs.admitted - self._field.limits.close_within):
                 return f"the tester put train {name} in the way too late for any signal to close"
         return ""
 

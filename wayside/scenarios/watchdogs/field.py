@@ -92,9 +92,9 @@ class Field:
         return max(self.since(point, leg) for leg in LEGS)
 
     def known_lie(self, point: str) -> Leg | None:
-        """How the interlocking takes a point to lie, or failing that how it does."""
-        detected = self.detected(point) if self.is_old(self.detected_since(point)) else None
-        return detected or self.true_lie(point)
+        """How the interlocking takes a point to lie. A false detection may be news to it yet."""
+        detected, true = self.detected(point), self.true_lie(point)
+        return (detected or true) if self.is_old(self.detected_since(point)) else (true or detected)
 
     # Sections
 

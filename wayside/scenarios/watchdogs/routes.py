@@ -80,7 +80,9 @@ class RouteWatch:
             self.closed = [x for x in self.closed if x.signal != signal or x.path != new.path]
             return True
         old.follow()
-        has_changed = not field.is_dark(signal) and old.is_shunting != field.is_shunting(signal)
+        if field.is_dark(signal):
+            return False
+        has_changed = old.is_shunting != field.is_shunting(signal)
         has_moved = any(field.since(point, "motor") == field.time for point in old.points)
         if has_changed or has_moved or not all(each.is_set for each in old.path.passages):
             self.open[signal] = Authority(signal, field, old)
