@@ -89,17 +89,6 @@ def _station_time(milliseconds: float) -> str:
     return rough_duration(milliseconds / 1000)
 
 
-def rig_of(
-    station: Path,
-    ports: list[str] | None,
-    modbus: str | None,
-    can: str | None,
-    command: str | None,
-    silence: str,
-) -> "Rig":
-    return RigOptions(ports, modbus, can, command, silence).rig(station)
-
-
 def open_record(
     path: Path | None, language: Language, rig: "Rig", scenarios: list["Scenario"]
 ) -> "RecordFile | None":

@@ -75,7 +75,9 @@ def serve(
         rig = stack.enter_context(Rig(read, lock_step=lock_step))
         bench = stack.enter_context(open_bench(read, ports, paced=True))
         bench.listeners.append(_tell_notices)
-        watchdogs = Watchdogs(bench, Limits(), lambda x: _tell(x.time, f"{x.rule}: {x.text}"))
+        watchdogs = Watchdogs(
+            bench, Limits.of(read), lambda x: _tell(x.time, f"{x.rule}: {x.text}")
+        )
         stack.callback(watchdogs.close)
         service = stack.enter_context(serving(bench, modbus=modbus, can=can))
         if panel is not None:

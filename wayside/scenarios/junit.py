@@ -1,79 +1,122 @@
-"""Results as JUnit XML, for a CI server. A void run is an error, and a failed one a failure."""
+"""Results as JUnit XML, for a CI server.
+
+A failed run is a failure, a void one is an error, and what was not exercised is skipped.
+"""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from typing import NamedTuple
 from xml.etree import ElementTree
 
-from wayside.scenarios.results import CampaignResult, Result
+from wayside.scenarios.results import OUTCOMES, CampaignResult, Result
 from wayside.scenarios.steps import Scenario
-from wayside.scenarios.verdicts import TRIAL_HEADINGS, delay_lines, problem_lines, trial_cells
+from wayside.scenarios.verdicts import (
+    TRIAL_HEADINGS,
+    delay_lines,
+    problem_lines,
+    trial_cells,
+    warning_lines,
+)
 
 _NOT_XML = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
+_TAGS = {"failed": "failure", "void": "error", "not exercised": "skipped"}
+
+
+class Case(NamedTuple):
+    name: str
+    group: str
+    verdict: str  # passed, failed, void or not exercised
+    duration: int = 0  # milliseconds of the station's time
+    message: str = ""  # why it did not pass, in one line
+    details: Sequence[str] = ()
+    output: Sequence[str] = ()
+    file: str = ""
 
 
 def junit_xml(results: Sequence[Result], *, unfinished: Sequence[Scenario] = ()) -> str:
-    cases = [_case(each, each.verdict, delay_lines(each)) for each in results]
-    for scenario in unfinished:
-        cases.append(ElementTree.Element("testcase", name=scenario.name, classname="wayside"))
-        ElementTree.SubElement(cases[-1], "error", message="the run ended before this scenario did")
-    return _document(cases, results)
+    cases = [case_of(each) for each in results]
+    cut_off = "the run ended before this scenario did"
+    cases += [Case(each.name, "wayside", "void", message=cut_off) for each in unfinished]
+    if not results:
+        return suite_xml("wayside", cases, {})
+    return suite_xml(results[0].station.name, cases, _facts(results[0]))
 
 
 def campaign_junit_xml(campaign: CampaignResult) -> str:
     baseline = campaign.baseline
-    cases = [_case(baseline, baseline.verdict, delay_lines(baseline))]
+    cases = [case_of(baseline)]
     for trial in campaign.trials:
+        name = f"{baseline.scenario.name}: {trial.fault}"
+        case = case_of(trial.result) if trial.result else Case(name, baseline.station.name, "")
         cells = zip(TRIAL_HEADINGS, trial_cells(trial), strict=True)
         output = [f"{heading}: {cell}" for heading, cell in cells if cell]
-        cases.append(_case(trial.result, trial.verdict, output, trial.remark))
-    return _document(cases, [baseline, *(trial.result for trial in campaign.trials)])
+        message = trial.remark or case.message
+        cases.append(
+            case._replace(name=name, verdict=trial.verdict, message=message, output=output)
+        )
+    outcomes = [trial.outcome for trial in campaign.trials]
+    if set(outcomes) == {"not exercised"}:
+        cases.append(Case("campaign", cases[0].group, "void", message="no fault was exercised"))
+    counts = {each: str(outcomes.count(each)) for each in OUTCOMES}
+    return suite_xml(baseline.station.name, cases, _facts(baseline) | counts)
 
 
-def _case(
-    result: Result, verdict: str, output: list[str], message: str = ""
-) -> ElementTree.Element:
-    case = ElementTree.Element(
-        "testcase",
-        name=result.scenario.name,
-        classname=result.station.name,
-        time=_seconds([result]),
+def case_of(result: Result) -> Case:
+    reasons = [
+        result.void_because,
+        *(f"step {x.number}: expected {x.expected}; saw {x.seen}" for x in result.failed_steps),
+        *(finding.text for finding in result.findings),
+    ]
+    return Case(
+        result.scenario.name,
+        result.station.name,
+        result.verdict,
+        result.end - result.start,
+        next(filter(None, reasons), ""),
+        problem_lines(result),
+        [*delay_lines(result), *warning_lines(result)],
+        result.scenario.file,
     )
-    if result.scenario.file:
-        case.set("file", result.scenario.file)
-    if verdict != "passed":
-        reasons = [
-            result.void_because,
-            message,
-            *(f"step {x.number}: expected {x.expected}; saw {x.seen}" for x in result.failed_steps),
-            *(finding.text for finding in result.findings),
-        ]
-        tag = "error" if verdict == "void" else "failure"
-        problem = ElementTree.SubElement(case, tag, message=next(filter(None, reasons), verdict))
-        problem.text = "\n".join(problem_lines(result))
-    if output:
-        ElementTree.SubElement(case, "system-out").text = "\n".join(output)
-    return case
 
 
-def _document(cases: list[ElementTree.Element], results: Sequence[Result]) -> str:
+def suite_xml(name: str, cases: Sequence[Case], facts: Mapping[str, str]) -> str:
+    verdicts = [case.verdict for case in cases]
     counts = {
         "tests": str(len(cases)),
-        "failures": str(sum(case.find("failure") is not None for case in cases)),
-        "errors": str(sum(case.find("error") is not None for case in cases)),
-        "time": _seconds(results),
+        "failures": str(verdicts.count("failed")),
+        "errors": str(verdicts.count("void")),
+        "skipped": str(verdicts.count("not exercised")),
+        "time": _seconds(cases),
     }
     root = ElementTree.Element("testsuites", counts)
-    suite = ElementTree.SubElement(root, "testsuite", {"name": "wayside", **counts})
-    if results:
-        suite.set("name", results[0].station.name)
+    suite = ElementTree.SubElement(root, "testsuite", {"name": name, **counts})
+    if facts:
         properties = ElementTree.SubElement(suite, "properties")
-        for name, value in (("digest", results[0].station.digest), ("bench", results[0].bench)):
-            ElementTree.SubElement(properties, "property", name=name, value=value)
-    suite.extend(cases)
+        for fact, value in facts.items():
+            ElementTree.SubElement(properties, "property", name=fact, value=value)
+    suite.extend(map(_element, cases))
     ElementTree.indent(root)
     text = _NOT_XML.sub("\ufffd", ElementTree.tostring(root, "unicode"))
     return f'<?xml version="1.0" encoding="utf-8"?>\n{text}\n'
 
 
-def _seconds(results: Sequence[Result]) -> str:
-    return f"{sum(each.end - each.start for each in results) / 1000:.3f}"
+def _facts(result: Result) -> dict[str, str]:
+    return {"digest": result.station.digest, "bench": result.bench}
+
+
+def _element(case: Case) -> ElementTree.Element:
+    element = ElementTree.Element(
+        "testcase", name=case.name, classname=case.group, time=_seconds([case])
+    )
+    if case.file:
+        element.set("file", case.file)
+    if case.verdict != "passed":
+        tag, message = _TAGS[case.verdict], case.message or case.verdict
+        ElementTree.SubElement(element, tag, message=message).text = "\n".join(case.details)
+    if case.output:
+        ElementTree.SubElement(element, "system-out").text = "\n".join(case.output)
+    return element
+
+
+def _seconds(cases: Iterable[Case]) -> str:
+    return f"{sum(case.duration for case in cases) / 1000:.3f}"

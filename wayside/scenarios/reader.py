@@ -13,7 +13,7 @@ from wayside.scenarios import steps
 from wayside.scenarios.orders import checked_order
 from wayside.scenarios.steps import CampaignPlan, Scenario, Step
 from wayside.scenarios.trains import Train, check_train
-from wayside.scenarios.watchdogs import RULES, Limits, active_rules, check_rule
+from wayside.scenarios.watchdogs import RULES, active_rules, check_rule, read_limits
 from wayside.stations.layout_file import parse_length
 from wayside.stations.names import normalised, unknown_name
 from wayside.stations.station import Station
@@ -51,7 +51,7 @@ def read_scenario(path: Path, station: Station, *, must_check: bool = True) -> S
     reader = _StepReader(station)
     reader.read_all(document.get("step", []))
     read, tables = tuple(reader.steps), tuple(reader.tables)
-    limits = _limits(document.get("watchdogs", {}))
+    limits = read_limits(document.get("watchdogs", {}), station)
     if must_check and not any(isinstance(step, steps.CHECKS) for step in read):
         takes_time = any(_lets_time_pass(x) or isinstance(x, steps.SendTrain) for x in read)
         if not (takes_time and active_rules(station, limits)):
@@ -257,14 +257,6 @@ class _StepReader:
             _time(table, "observe", least=1) or CampaignPlan.observe,
             tuple(map(_text, skip)),
         )
-
-
-def _limits(table: Node) -> Limits:
-    times = ("close_within", "motor_limit", "grace")
-    table.only(*times, "waive")
-    waived = (_among("watchdog", each, RULES) for each in _one_or_more(table.get("waive", [])))
-    given = {key: table.get(key).parse(_milliseconds) for key in times if key in table}
-    return Limits(**given, waive=tuple(waived))
 
 
 def _values(table: Node, check: Callable[[str, object], None]) -> dict[str, Any]:

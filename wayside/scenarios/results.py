@@ -16,6 +16,7 @@ from wayside.stations.station import Station
 
 # A void run says nothing of the interlocking: the bench or the system under test let it down.
 Verdict = Literal["passed", "failed", "void"]
+OUTCOMES = ("reacted", "no reaction needed", "failed", "not exercised", "void")  # of a fault
 
 
 @dataclass
@@ -52,6 +53,7 @@ class Result:
     expected_findings: list[Finding] = field(default_factory=list)
     void_because: str = ""
     orders: list[GivenOrder] = field(default_factory=list)
+    warnings: list[Finding] = field(default_factory=list)  # findings that do not fail this run
 
     @property
     def failed_steps(self) -> list[StepResult]:
@@ -70,14 +72,22 @@ class Trial:
     """A row of a campaign's table: the scenario with one fault."""
 
     fault: str
-    verdict: Verdict
-    result: Result
+    verdict: Verdict | Literal["not exercised"]
+    result: Result | None  # None if the fault had no moment at which to show
     injected: int | None = None
     # Within the time observed, and leaving out what happens without the fault too:
     shown: tuple[Event, ...] = ()  # changes of outputs, up to the reaction
     reaction: tuple[Event, ...] = ()  # changes of the interlocking's commands
-    closed: tuple[Event, ...] = ()  # signals that ceased to show proceed
+    closed: tuple[Event, ...] = ()  # signals that the reaction closed
     remark: str = ""
+    when: str = ""  # in words, if the fault did not come at the campaign's usual moment
+
+    @property
+    def outcome(self) -> str:
+        """One of OUTCOMES: the verdict, with the two ways of passing told apart."""
+        if self.verdict != "passed":
+            return self.verdict
+        return "reacted" if self.reaction else "no reaction needed"
 
     @property
     def delay(self) -> int | None:
@@ -95,5 +105,10 @@ class CampaignResult:
 
     @property
     def verdict(self) -> Verdict:
-        verdicts = {self.baseline.verdict, *(each.verdict for each in self.trials)}
-        return "failed" if "failed" in verdicts else "void" if "void" in verdicts else "passed"
+        """A campaign that exercised no fault is void."""
+        if self.baseline.verdict != "passed":
+            return self.baseline.verdict
+        verdicts = {each.verdict for each in self.trials}
+        if "failed" in verdicts:
+            return "failed"
+        return "passed" if "passed" in verdicts and "void" not in verdicts else "void"

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Mapping
-from contextlib import ExitStack, closing
+from contextlib import ExitStack
 from datetime import datetime
 
 from wayside.bench.interface import Bench, LinkLost
@@ -16,7 +16,7 @@ from wayside.scenarios.steps import Scenario
 from wayside.scenarios.trains import Journey, Traffic
 from wayside.scenarios.unattended import require_interlocking
 from wayside.scenarios.under_test import Connection, Void
-from wayside.scenarios.watchdogs import Watchdogs, active_rules
+from wayside.scenarios.watchdogs import WARN_IN_IMITATOR_TESTS, Watchdogs, active_rules
 from wayside.scenarios.ways import Operator, Ways
 
 MAX_RESULT_EVENTS = 200_000
@@ -38,8 +38,17 @@ def run_scenario(
     `linger` gives a time up to which to go on watching, once the steps have ended either way.
     Without an `operator`, only the buttons that the route table names can give orders.
     """
+    # Either leaves no doubt that an interlocking takes part.
+    is_of_interlocking = under_test is not None or any(
+        isinstance(step, steps.Operate) for step in scenario.steps
+    )
+    only_warn = _rules_that_only_warn(scenario, bench, is_of_interlocking)
+    operator = operator or Operator(bench, Ways())
     with ExitStack() as stack:
-        run = _Run(bench, scenario, operator or Operator(bench, Ways()), stack, max_events)
+        # In a test of the imitator a collision stops no train: the later steps may await it.
+        traffic = Traffic(bench, solid=is_of_interlocking or scenario.limits.strict)
+        stack.callback(traffic.close)
+        run = _Run(bench, scenario, operator, traffic, stack, max_events)
         result = run.result
         try:
             if under_test:
@@ -61,9 +70,26 @@ def run_scenario(
         except (Void, LinkLost) as error:
             result.void_because = str(error)
     result.end = bench.now
+    result.warnings = [each for each in result.findings if each.rule in only_warn]
+    result.findings = [each for each in result.findings if each.rule not in only_warn]
     for record in result.failed_steps:
         record.place = scenario.place_of(record.number - 1)
     return result
+
+
+def _rules_that_only_warn(scenario: Scenario, bench: Bench, is_of_interlocking: bool) -> set[str]:
+    """A scenario that gives the commands itself tests the imitator, and may play unsafe things."""
+    if scenario.limits.strict:
+        return set()
+    driven = {
+        name
+        for step in scenario.steps
+        if isinstance(step, steps.Set | steps.Force | steps.Pulse)
+        for name in (step.names if isinstance(step, steps.Pulse) else step.values)
+    }
+    if is_of_interlocking or driven.isdisjoint(bench.station.model.inputs):
+        return {"caused-by-tester"}
+    return set(WARN_IN_IMITATOR_TESTS)
 
 
 class _Run:
@@ -72,10 +98,11 @@ class _Run:
         bench: Bench,
         scenario: Scenario,
         operator: Operator,
+        traffic: Traffic,
         stack: ExitStack,
         max_events: int,
     ) -> None:
-        self._bench, self._operator = bench, operator
+        self._bench, self._operator, self._traffic = bench, operator, traffic
         levels, states = bench.snapshot()
         self.result = Result(
             scenario,
@@ -94,8 +121,7 @@ class _Run:
         self._injections: Counter[str] = Counter()  # of each fault, those that are in force
         self._journeys: list[tuple[StepResult, Journey]] = []
         stack.callback(bench.cancel_calls, self)
-        self._traffic = stack.enter_context(closing(Traffic(bench)))
-        self._watchdogs = Watchdogs(bench, scenario.limits, self.result.findings.append)
+        self._watchdogs = Watchdogs(bench, scenario.limits, self.result.findings.append, traffic)
         stack.callback(self._watchdogs.close)
 
     @property
@@ -152,6 +178,7 @@ class _Run:
                 return self._set(record, dict.fromkeys(step.names, False))
             case steps.Operate():
                 self.result.orders.append(GivenOrder(start, step.order))
+                self._watchdogs.note_order(step.order)
                 return self._operator.give(step.order, self.checks.wait)
             case steps.Force():
                 # A board takes one at a time: break before make, so no passing pair is on at once.

@@ -5,7 +5,8 @@ from collections.abc import Iterable, Sequence
 from synth.support.units import format_time
 from wayside.bench.events import Event
 from wayside.bench.watch import describe
-from wayside.scenarios.results import CampaignResult, Result, StepResult, Trial
+from wayside.scenarios.results import OUTCOMES, CampaignResult, Result, StepResult, Trial
+from wayside.scenarios.watchdogs import Finding
 from wayside.scenarios.writer import step_text
 
 MAX_FINDINGS_SHOWN = 20
@@ -16,8 +17,8 @@ def result_lines(result: Result) -> list[str]:
     """The verdict, the measured delays, and whatever went wrong."""
     took = format_time(result.end - result.start)
     lines = [f"{result.verdict.upper():6}  {result.scenario.name}  ({took})"]
-    lines += [f"  {line}" for line in (*delay_lines(result), *problem_lines(result))]
-    return lines
+    details = (*delay_lines(result), *problem_lines(result), *warning_lines(result))
+    return lines + [f"  {line}" for line in details]
 
 
 def delay_lines(result: Result) -> list[str]:
@@ -36,14 +37,15 @@ def problem_lines(result: Result) -> list[str]:
             f"  expected  {record.expected}",
             f"  saw       {record.seen}",
         ]
-    lines += [finding.line(result.start) for finding in result.findings[:MAX_FINDINGS_SHOWN]]
-    if (more := len(result.findings) - MAX_FINDINGS_SHOWN) > 0:
-        lines.append(f"and {more} more findings")
-    return lines
+    return lines + _finding_lines(result.findings, result.start)
+
+
+def warning_lines(result: Result) -> list[str]:
+    return [f"warning: {line}" for line in _finding_lines(result.warnings, result.start)]
 
 
 def tally(verdicts: Sequence[str]) -> str:
-    counts = ((verdicts.count(each), each) for each in ("passed", "failed", "void"))
+    counts = ((verdicts.count(each), each) for each in ("passed", *OUTCOMES))
     return ", ".join(f"{count} {verdict}" for count, verdict in counts if count)
 
 
@@ -51,13 +53,14 @@ def trial_cells(trial: Trial) -> tuple[str, ...]:
     """Under TRIAL_HEADINGS."""
     closed = [f"{event.name.removesuffix('.proceed')} closes" for event in trial.closed]
     reaction = ": ".join(filter(None, (", ".join(dict.fromkeys(closed)), _changes(trial.reaction))))
+    is_run = trial.injected is not None
     return (
         trial.fault,
-        trial.verdict,
+        trial.outcome,
         "" if trial.delay is None else format_time(trial.delay),
-        _changes(trial.shown) or "nothing",
-        reaction or "none",
-        " ".join(trial.remark.split()),
+        _changes(trial.shown) or ("nothing" if is_run else ""),
+        reaction or ("none" if is_run else ""),
+        " ".join("; ".join(filter(None, (trial.when, trial.remark))).split()),
     )
 
 
@@ -70,10 +73,17 @@ def campaign_lines(campaign: CampaignResult) -> list[str]:
     when = f"after step {campaign.after}" if campaign.after else "before the first step"
     return [
         *lines,
-        f"\nEach fault comes {when}.",
+        f"\nEach fault comes {when}, unless its remark gives another time.",
         *("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows),
-        tally([trial.verdict for trial in campaign.trials]),
+        tally([trial.outcome for trial in campaign.trials]),
     ]
+
+
+def _finding_lines(findings: Sequence[Finding], start: int) -> list[str]:
+    lines = [finding.line(start) for finding in findings[:MAX_FINDINGS_SHOWN]]
+    if (more := len(findings) - MAX_FINDINGS_SHOWN) > 0:
+        lines.append(f"and {more} more findings")
+    return lines
 
 
 def _title(record: StepResult) -> str:

@@ -68,6 +68,7 @@ class Journey:
         self._is_overrunning = self._is_placed = False
         self._entry: Advance | None = None
         self._followers: list[Journey] = []
+        self._met: set[Journey] = set()  # in a collision
         self._booking = 0  # only the latest booked call counts
 
     def __str__(self) -> str:
@@ -148,19 +149,24 @@ class Journey:
         self._traffic.tell(TrainEvent(self._bench.now, kind, self.train.name, at or "", **details))
 
     def collide(self, other: "Journey", how: Collision, where: str) -> None:
-        if self.status == other.status == "collided":
+        if self.status == other.status == "collided" or other in self._met or self in other._met:
             return
-        for each in (self, other):
+        self._met.add(other)
+        for each in (self, other) if self._traffic.solid else ():
             if each.status not in ("collided", "derailed"):
                 each._halt("collided", where)
         self.tell("collided", where, other=other.train.name, collision=how)
 
-    def hold_behind(self, other: "Journey", run: Fraction) -> None:
+    def hold_behind(self, other: "Journey", run: Fraction) -> bool:
+        """Stop short of another train, and say whether it has."""
+        if not (self._traffic.solid or self.train.shunting):
+            return False
         self._goal = max(self._run, run)
         self._halt("held", self._where(), other=other.train.name)
         other._followers.append(self)
         if other.status == "running":
             other._release_followers()
+        return True
 
     def _release_followers(self) -> None:
         for follower in self._followers:
@@ -192,8 +198,7 @@ class Journey:
         spans: list[Span] = []
         for place in places_under(layout, head, train.length, self._lies) if head else ():
             spans.insert(0, self._span(place, spans[0].start if spans else Fraction(0), -1))
-        if other := self._in_the_way(spans):
-            self.hold_behind(other, self._run)
+        if (other := self._in_the_way(spans)) and self.hold_behind(other, self._run):
             return
         self._is_placed = True
         if spans:

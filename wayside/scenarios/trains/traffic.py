@@ -17,10 +17,12 @@ class Traffic:
     `journeys` has the latest train of each name, and each `Journey` knows where it is. Every
     function in `listeners` gets each `TrainEvent` as it happens, and must not wait. What a train
     does to a device, such as occupying it, lands on the bench just after the event.
+
+    Unless `solid`, a collision is told but stops no train, and only shunting moves wait for others.
     """
 
-    def __init__(self, bench: Bench) -> None:
-        self.bench = bench
+    def __init__(self, bench: Bench, *, solid: bool = True) -> None:
+        self.bench, self.solid = bench, solid
         self.journeys: dict[str, Journey] = {}
         self.listeners: list[Callable[[TrainEvent], None]] = []
         self.axle_counters = AxleCounters(bench, self)
