@@ -1,17 +1,30 @@
 """Give every terminal a place: a pin of the board or, in a station, of a shift register."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import count
 
 from boards.catalogue import BOARDS, Board, Pin
-from boards.wiring.places import CHAINS, ChainPlace, Place, parse_place, place_text
+from boards.wiring.allocation_plan import CHAIN_SIGNALS, UART_SIGNALS, Plan, service_signals
+from boards.wiring.card_places import (
+    CARD_CHIPS,
+    CardPlace,
+    card_place,
+)
+from boards.wiring.places import CHAINS, ChainPlace, Place
 from gateware.io.chains import CHIP_BITS, MAX_CHAIN_CHIPS, Chains
 from gateware.io.terminals import OPEN_DRAIN, Terminal
 from synth.errors import CheckFailed, InputError, unknown
 
-CHAIN_SIGNALS = ("chain_clock", "chain_latch", "chain_enable", "out_data", "out_return", "in_data")
-UART_SIGNALS = ("uart_rx", "uart_tx")  # as the FPGA sees them
+__all__ = [
+    "CHAIN_SIGNALS",
+    "UART_SIGNALS",
+    "Allocation",
+    "allocate_device",
+    "allocate_station",
+    "is_open_drain",
+    "other_board",
+    "service_signals",
+]
 
 
 @dataclass(frozen=True)
@@ -22,11 +35,24 @@ class Allocation:
     service: Mapping[str, Pin] = field(default_factory=dict)  # set aside even while unused
     input_chips: int = 0
     output_chips: int = 0
+    has_cards: bool = False  # the chains are made of line cards, and not of loose chips
 
     @property
     def chips(self) -> dict[str, int]:
         """The length of each chain, by direction."""
         return {"in": self.input_chips, "out": self.output_chips}
+
+    @property
+    def cards(self) -> dict[str, int]:
+        """The number of line cards, by direction."""
+        return {way: chips // CARD_CHIPS * self.has_cards for way, chips in self.chips.items()}
+
+    def card_place(self, terminal: str) -> CardPlace | None:
+        """The card, line and terminals of this terminal; None if it is not on a card."""
+        place = self.places[terminal]
+        if self.has_cards and isinstance(place, ChainPlace):
+            return card_place(place, self.directions[terminal])
+        return None
 
     @property
     def chains(self) -> Chains | None:
@@ -49,11 +75,6 @@ class Allocation:
         }
 
 
-def service_signals(board: Board) -> tuple[str, ...]:
-    """What a station needs pins for, apart from its lines."""
-    return CHAIN_SIGNALS if board.has_uart else CHAIN_SIGNALS + UART_SIGNALS
-
-
 def allocate_device(
     board: Board, terminals: Sequence[Terminal], fixed: Mapping[str, str]
 ) -> Allocation:
@@ -64,7 +85,7 @@ def allocate_device(
             raise unknown("line", name, directions)
     if len(terminals) > len(board.pins):
         raise _too_few_pins(board, terminals)
-    plan = _Plan(board)
+    plan = Plan(board)
     for terminal in terminals:
         if terminal.name in fixed:
             plan.fix(terminal, fixed[terminal.name], source="", chains=False)
@@ -76,16 +97,28 @@ def allocate_device(
 
 
 def allocate_station(
-    board: Board, terminals: Sequence[Terminal], previous: Allocation | None = None
+    board: Board,
+    terminals: Sequence[Terminal],
+    previous: Allocation | None = None,
+    *,
+    cards: bool = False,
 ) -> Allocation:
     """A place for every terminal. Whatever `previous` placed stays, unless its pin is fixed anew.
 
     The service pins are set aside from the first, so that chains can come later and move nothing.
     A chain never shrinks, since the gateware checks its length against the chips that are fitted.
+    With `cards`, or if `previous` has them, the lines that suit a card go on line cards.
     """
     if previous and previous.board != board:
         raise other_board(previous.board, board)
-    plan = _Plan(board)
+    if previous and cards and not previous.has_cards:
+        raise InputError(
+            "the station is wired without line cards",
+            place="--cards",
+            cure="To rewire every line for cards, delete or rename the station's .pins.toml file.",
+        )
+    cards = previous.has_cards if previous else cards
+    plan = Plan(board, has_cards=cards)
     if previous:
         plan.keep(previous, [terminal for terminal in terminals if terminal.pin is None])
     for terminal in terminals:
@@ -93,11 +126,15 @@ def allocate_station(
             plan.fix(terminal, terminal.pin, source=terminal.line.place, chains=True)
     if not previous:
         plan.set_service_aside()
+    if cards:
+        plan.fill_cards(terminals)
 
     # A 74HC595 cannot let go of a line, so open-drain outputs get the board's pins first.
     waiting = sorted(plan.waiting(terminals), key=lambda terminal: not is_open_drain(terminal))
     pins = plan.free_pins()
-    if len(waiting) > len(pins) or any(plan.chips.values()):
+    if cards and len(waiting) > len(pins):
+        raise _no_room_beside_cards(waiting, len(pins))
+    if not cards and (len(waiting) > len(pins) or any(plan.chips.values())):
         pins = [pin for pin in pins if not board.header_pins[pin]]  # no need to alter the board
     for terminal, pin in zip(waiting, pins, strict=False):
         plan.put(terminal, pin)
@@ -118,6 +155,7 @@ def allocate_station(
         service=plan.service,
         input_chips=plan.chips["in"],
         output_chips=plan.chips["out"],
+        has_cards=cards,
     )
 
 
@@ -134,78 +172,13 @@ def other_board(wired: Board, wanted: Board, *, place: str = "") -> InputError:
     )
 
 
-class _Plan:
-    """An allocation in the making."""
-
-    def __init__(self, board: Board) -> None:
-        self.board = board
-        self.places: dict[str, Place] = {}
-        self.service: dict[str, Pin] = {}
-        self.chips = dict.fromkeys(CHAINS, 0)
-        self.holders: dict[str, str] = {}  # a place's text: who has it
-        self.kept: set[str] = set()  # holders that are there because they were before
-
-    def put(self, terminal: Terminal, place: Place) -> None:
-        self.places[terminal.name] = place
-        self.holders[place_text(place, terminal.direction)] = terminal.name
-        if isinstance(place, ChainPlace):
-            self.chips[terminal.direction] = max(self.chips[terminal.direction], place.chip + 1)
-
-    def keep(self, previous: Allocation, terminals: Sequence[Terminal]) -> None:
-        self.chips = previous.chips
-        self._serve(previous.service)
-        for terminal in terminals:
-            if previous.directions.get(terminal.name) == terminal.direction:
-                self.put(terminal, previous.places[terminal.name])
-        self.kept = set(self.holders.values())
-
-    def fix(self, terminal: Terminal, text: str, *, source: str, chains: bool) -> None:
-        def refusal(cause: str, cure: str) -> InputError:
-            return InputError(f"'{terminal.name}': {cause}", place=source, cure=cure)
-
-        try:
-            place = parse_place(self.board, text, terminal.direction)
-        except InputError as error:
-            raise refusal(error.cause, error.cure) from None
-        if isinstance(place, ChainPlace) and not chains:
-            cure = f"Name a pin of the board, like {self.board.pins[0]}."
-            raise refusal(f"{text} is on a shift register, and only stations have those", cure)
-        written = place_text(place, terminal.direction)
-        if (holder := self.holders.get(written)) is not None:
-            cure = "Fix one of the two to another pin."
-            if holder in self.kept:
-                cure = (
-                    f"Choose another pin; or give '{holder}' another place in the station's "
-                    ".pins.toml file, and move its wire."
-                )
-            raise refusal(f"pin {written} is taken by '{holder}'", cure)
-        self.put(terminal, place)
-
-    def set_service_aside(self) -> None:
-        signals, free = service_signals(self.board), self.free_pins()
-        if len(free) < len(signals):
-            raise InputError(
-                f"the fixed pins leave {len(free)} of the {self.board.title}'s pins free",
-                cure=f"Fix fewer: a station keeps {len(signals)} for {', '.join(signals)}.",
-            )
-        end = max(len(signals), sum(not self.board.header_pins[pin] for pin in free))
-        self._serve(dict(zip(signals, free[end - len(signals) : end], strict=True)))
-
-    def _serve(self, service: Mapping[str, Pin]) -> None:
-        self.service = dict(service)
-        self.holders.update({str(pin): signal for signal, pin in service.items()})
-
-    def waiting(self, terminals: Sequence[Terminal]) -> list[Terminal]:
-        """Those with no place yet. Lines come before controls, to get the handier pins."""
-        unplaced = (terminal for terminal in terminals if terminal.name not in self.places)
-        return sorted(unplaced, key=lambda terminal: terminal.is_control)
-
-    def free_pins(self) -> list[Pin]:
-        return [pin for pin in self.board.pins if str(pin) not in self.holders]
-
-    def free_slots(self, direction: str) -> Iterator[ChainPlace]:
-        slots = (ChainPlace(*divmod(number, CHIP_BITS)) for number in count())
-        return (slot for slot in slots if place_text(slot, direction) not in self.holders)
+def _no_room_beside_cards(waiting: Sequence[Terminal], pins: int) -> CheckFailed:
+    return CheckFailed(
+        f"{len(waiting)} lines, such as '{waiting[0].name}', do not suit a line card, "
+        f"and the board has {pins} pins free for them",
+        cure="Cards have the circuits '24v-dc' and 'contact-24v'. Use those, or a board with more "
+        "pins, or build without --cards.",
+    )
 
 
 def _too_few_pins(board: Board, terminals: Sequence[Terminal]) -> CheckFailed:

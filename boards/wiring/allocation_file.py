@@ -8,6 +8,7 @@ from pathlib import Path
 
 from boards.catalogue import Board, Pin, get_board
 from boards.wiring.allocation import Allocation, other_board, service_signals
+from boards.wiring.card_places import CARD_CHIPS
 from boards.wiring.places import CHAINS, ChainPlace, Place, parse_pin, parse_place, place_text
 from gateware.io.chains import MAX_CHAIN_CHIPS
 from synth.support.document import Node, read_document
@@ -45,6 +46,7 @@ def shares_text(shares: Sequence[Share]) -> str:
         lines += ["", "[[boards]]", "devices = ["]
         lines += [f"  {_quoted(device)}," for device in share.devices]
         lines += ["]", *(f"{way}put_chips = {chips}" for way, chips in allocation.chips.items())]
+        lines += ["cards = true"] if allocation.has_cards else []
         lines += ["", "[boards.service]"]
         lines += [f'{signal} = "{pin}"' for signal, pin in allocation.service.items()]
         for direction in CHAINS:
@@ -69,7 +71,7 @@ def read_shares(path: Path, board: Board) -> tuple[Share, ...]:
     seen: set[str] = set()
     shares = []
     for node in document.get("boards").elements():
-        node.only("devices", "input_chips", "output_chips", "service", "inputs", "outputs")
+        node.only("devices", "input_chips", "output_chips", "cards", "service", "inputs", "outputs")
         for device in node.get("devices").elements():
             if device.of_type(str) in seen:
                 raise device.error(f"'{device.value}' is listed twice", "A device is on one board.")
@@ -98,11 +100,15 @@ def _allocation(node: Node, board: Board) -> Allocation:
     places: dict[str, Place] = {}
     directions: dict[str, str] = {}
     chips: dict[str, int] = {}
+    has_cards = node.get("cards", False).of_type(bool)
     for direction in CHAINS:
         length = node.get(f"{direction}put_chips")
         chips[direction] = length.of_type(int)
         if not 0 <= length.value <= MAX_CHAIN_CHIPS:
             raise length.error(f"a chain has from 0 to {MAX_CHAIN_CHIPS} chips, not {length.value}")
+        if has_cards and length.value % CARD_CHIPS:
+            cause = f"{length.value} chips are not a whole number of cards"
+            raise length.error(cause, f"A card has {CARD_CHIPS} chips.")
         for name, entry in node.get(f"{direction}puts").items():
             entry.of_type(str)
             place = entry.parse(partial(parse_place, board, direction=direction))
@@ -116,7 +122,7 @@ def _allocation(node: Node, board: Board) -> Allocation:
                 )
             claim(name, entry, place_text(place, direction))
             places[name], directions[name] = place, direction
-    return Allocation(board, places, directions, service, chips["in"], chips["out"])
+    return Allocation(board, places, directions, service, chips["in"], chips["out"], has_cards)
 
 
 def _quoted(text: str) -> str:

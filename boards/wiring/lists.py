@@ -7,24 +7,24 @@ from collections.abc import Iterable, Sequence
 
 from boards.catalogue import Pin
 from boards.wiring.allocation import Allocation
-from boards.wiring.circuits import circuit_of
 from boards.wiring.parts import (
-    CHIPS_PER_DRIVER,
+    circuit_at,
     extras,
     is_hazardous,
     is_inverted,
+    may_short_its_feed,
     parts_list,
     reads_active_at_power_up,
 )
 from boards.wiring.places import CHAINS
+from boards.wiring.service import Row, service_rows
 from gateware.io.terminals import Terminal
-
-Row = tuple[str | int, ...]
 
 _WIRING_COLUMNS = (
     *("signal", "direction", "header", "header_pin", "fpga_pin", "active", "adapter"),
     *("frequency", "role", "chip", "chip_pin", "circuit", "note"),
 )
+_CARD_COLUMNS = ("card", "card_line", "card_terminals")  # after the direction, if there are cards
 # What a spreadsheet would run as a formula, or turn into a number or a date.
 _NOT_TEXT = re.compile(r"\s*[=+\-@].*|[\t\r].*|\d+([-./,:eE]\d+)+|0\d+", re.DOTALL)
 
@@ -36,28 +36,41 @@ def wiring_files(terminals: Sequence[Terminal], allocation: Allocation) -> dict[
         "parts.csv": parts_csv(terminals, allocation),
     }
     if allocation.used_service:
-        files["service.csv"] = _csv(service_rows(allocation))
+        files["service.csv"] = csv_text(service_rows(allocation))
     return files
 
 
 def wiring_csv(terminals: Sequence[Terminal], allocation: Allocation) -> str:
-    return _csv(wiring_rows(terminals, allocation))
+    return csv_text(wiring_rows(terminals, allocation))
 
 
 def parts_csv(terminals: Sequence[Terminal], allocation: Allocation) -> str:
-    return _csv(parts_rows(terminals, allocation))
+    return csv_text(parts_rows(terminals, allocation))
 
 
 def wiring_rows(terminals: Sequence[Terminal], allocation: Allocation) -> list[Row]:
-    return [_WIRING_COLUMNS, *(_wiring_row(terminal, allocation) for terminal in terminals)]
+    rows = [_WIRING_COLUMNS, *(_wiring_row(terminal, allocation) for terminal in terminals)]
+    if not allocation.has_cards:
+        return rows
+    places = (allocation.card_place(terminal.name) for terminal in terminals)
+    cards = [
+        _CARD_COLUMNS,
+        *((x.title, x.line, x.terminals) if x else ("", "", "") for x in places),
+    ]
+    return [(*row[:2], *card, *row[2:]) for row, card in zip(rows, cards, strict=True)]
 
 
 def _wiring_row(terminal: Terminal, allocation: Allocation) -> Row:
     place, line = allocation.places[terminal.name], terminal.line
-    circuit = circuit_of(terminal)
+    circuit = circuit_at(terminal, allocation)
     notes = [how for _, how in extras(terminal, allocation)]
     if circuit is None:
         notes.insert(0, "3.3 V only, never 5 V")
+    elif not circuit.is_on_card:
+        source = "the board" if isinstance(place, Pin) else "the shift registers' supply"
+        notes.append(f"take its 3.3 V from {source}")
+    if may_short_its_feed(terminal):
+        notes.append("DANGER: shorts the working current of a two-wire point")
     if is_hazardous(terminal):
         notes.append("DANGER: lethal voltage may be on the interlocking's side")
     if is_inverted(terminal):
@@ -89,42 +102,7 @@ def parts_rows(terminals: Sequence[Terminal], allocation: Allocation) -> list[Ro
     return [("quantity", "part", "value", "used_for"), *rows]
 
 
-def service_rows(allocation: Allocation) -> list[Row]:
-    """Every connection that is not a line: the shift registers' own, and a header UART."""
-    inputs, outputs = allocation.input_chips, allocation.output_chips
-    buffered = ""
-    if inputs + outputs > CHIPS_PER_DRIVER:
-        buffered = f"a 74LVC244 driver for every {CHIPS_PER_DRIVER} chips"
-    ends: dict[str, list[str | int]] = {
-        "chain_clock": [inputs and "every IN pin 2 (CLK)", outputs and "every OUT pin 11 (SRCLK)"],
-        "chain_latch": [inputs and "every IN pin 1 (SH/LD)", outputs and "every OUT pin 12 (RCLK)"],
-        "chain_enable": [outputs and "every OUT pin 13 (OE), with 10 kΩ to 3.3 V"],
-        "out_data": [outputs and "OUT0 pin 14 (SER)", inputs and f"IN{inputs - 1} pin 10 (SER)"],
-        "out_return": [outputs and f"OUT{outputs - 1} pin 9 (QH')"],
-        "in_data": [inputs and "IN0 pin 9 (QH)"],
-        "uart_rx": ["TXD of a 3.3 V serial adapter; join the grounds"],
-        "uart_tx": ["RXD of the serial adapter"],
-    }
-    rows: list[Row] = [("signal", "header", "header_pin", "fpga_pin", "connect_to")]
-    for signal, pin in allocation.used_service.items():
-        text = "; ".join(str(end) for end in ends[signal] if end) or "nothing"
-        if buffered and signal in ("chain_clock", "chain_latch"):
-            text += f"; through {buffered}"
-        rows.append((signal, pin.header, pin.header_pin, pin.fpga_pin, text))
-    for chip in range(1, inputs):
-        rows.append(("link", f"IN{chip}", "QH", "", f"from pin 9 to IN{chip - 1} pin 10 (SER)"))
-    for chip in range(outputs - 1):
-        rows.append(("link", f"OUT{chip}", "QH'", "", f"from pin 9 to OUT{chip + 1} pin 14 (SER)"))
-    if inputs:
-        rows.append(("3.3 V", "", "", "", "every IN pin 16 (VCC), and every unused input A to H"))
-        rows.append(("ground", "", "", "", "every IN pin 8 (GND) and pin 15 (CLK INH)"))
-    if outputs:
-        rows.append(("3.3 V", "", "", "", "every OUT pin 16 (VCC) and pin 10 (SRCLR)"))
-        rows.append(("ground", "", "", "", "every OUT pin 8 (GND)"))
-    return rows
-
-
-def _csv(rows: Iterable[Row]) -> str:
+def csv_text(rows: Iterable[Row]) -> str:
     """Excel needs a byte-order mark to read UTF-8. A reader that does not know the mark takes it
     for a part of the first heading, so the first column holds only the row's number.
     """

@@ -90,7 +90,30 @@ def test_bare_lines_on_chips_get_what_the_chips_lack():
     notes = [row["note"] for row in files["wiring.csv"]]
     assert "10 kΩ to 3.3 V" in notes[0] and "3.3 kΩ to ground" in notes[1] and "74LVC" in notes[2]
     found = quantities(files["parts.csv"])
-    assert found["resistor", "10 kΩ"] == 3 and found["capacitor", "100 nF ceramic"] == 2
+    assert found["resistor", "10 kΩ"] == 3 and found["capacitor", "100 nF ceramic"] == 5
+    assert found["buffer", "74LVC244A"] == 1 and found["buffer", "74LVC1G17"] == 2
+    assert found["transistor", "MMBT3904 or 2N3904"] == found["FPGA board", "iCEBreaker"] == 1
+
+
+def test_each_circuit_is_told_which_supply_to_take_and_each_supply_is_listed():
+    lines = [
+        terminal("near", "out", circuit="contact-24v"),
+        terminal("far", "out", circuit="motor-dc", pin="OUT0:QA"),
+    ]
+    files = lists(lines)
+    near, far = (row["note"] for row in files["wiring.csv"])
+    assert "3.3 V from the board" in near and "3.3 V from the shift registers' supply" in far
+    found = quantities(files["parts.csv"])
+    assert found["3.3 V supply", "10 mA"] == found["24 V supply", "250 mA"] == 1
+    assert found["resistor", "100 Ω"] == found["contactor", "LC1D09BD"] == 1
+
+
+@pytest.mark.parametrize(("circuit", "shorts"), [("contact", True), ("two-wire-detection", False)])
+def test_a_two_wire_point_wired_as_release_1_had_it_is_warned_of(circuit, shorts):
+    lines = [terminal("detection.forward", "out", circuit=circuit, adapter="polarity")]
+    allocation = allocate_device(ICEBREAKER, lines, {})
+    assert any("shorts the working" in text for text in warnings(lines, allocation)) == shorts
+    assert ("DANGER: shorts" in lists(lines, allocation)["wiring.csv"][0]["note"]) == shorts
 
 
 def test_warnings_name_the_lines_that_they_concern():

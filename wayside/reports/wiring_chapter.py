@@ -4,9 +4,9 @@ from typing import Any
 
 from boards.catalogue import Pin
 from boards.wiring.allocation_file import Share
-from boards.wiring.circuits import circuit_of
+from boards.wiring.circuit_drawings import CHAIN_GUARD
 from boards.wiring.lists import parts_rows, service_rows, wiring_files, wiring_rows
-from boards.wiring.parts import warnings
+from boards.wiring.parts import circuit_at, warnings
 from gateware.io.terminals import terminals
 from wayside.languages import Translator
 from wayside.stations.station import Station
@@ -21,9 +21,14 @@ class WiringChapter:
         self.board = allocation.board
         self.files = wiring_files(lines, allocation)
         self.warnings = [*warnings(lines, allocation), *filter(None, [self.board.setup])]
-        self.circuits = list(dict.fromkeys(x.name for x in map(circuit_of, lines) if x))
+        circuits = (circuit_at(line, allocation) for line in lines)
+        self.circuits = list(dict.fromkeys(circuit.name for circuit in circuits if circuit))
+        if allocation.chains and not allocation.has_cards:
+            self.circuits.append(CHAIN_GUARD)
         self.parts = self._rows(parts_rows(lines, allocation), "used_for")
         self.service = self._rows(service_rows(allocation), "connect_to")
+        for row in self.service:
+            row["header"] = _.message(row["header"]) if allocation.has_cards else row["header"]
 
         order = {pin: at for at, pin in enumerate(self.board.header_pins)}
 
@@ -37,6 +42,9 @@ class WiringChapter:
         self.danger = _("DANGER: lethal voltage may be on the interlocking's side")
         self.connectors: dict[str, list[Row]] = {}
         for _terminal, row in sorted(zip(lines, rows, strict=True), key=position):
+            if row.get("card"):
+                on_card = {"header_pin": row["card_terminals"], "chip_pin": row["card_line"]}
+                row |= {"header": _.message(row["card"]), "chip": "", **on_card}
             self.connectors.setdefault(row["header"], []).append(row)
 
     def _rows(self, rows: list[tuple[str | int, ...]], prose: str) -> list[Row]:
