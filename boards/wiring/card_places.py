@@ -3,7 +3,8 @@
 A card holds two shift registers, so a line on a card has an ordinary place in a chain.
 """
 
-from collections.abc import Mapping
+from collections import Counter
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -81,6 +82,16 @@ def suits_card(terminal: Terminal) -> bool:
     except InputError:
         return False
     return line.active == "low"
+
+
+def card_lines(terminals: Iterable[Terminal]) -> Counter[str]:
+    """How many of these lines would go on cards, by direction."""
+    return Counter(terminal.direction for terminal in terminals if suits_card(terminal))
+
+
+def fit_on_cards(lines: Mapping[str, int]) -> bool:
+    """Whether one board can drive the cards for so many lines in each direction."""
+    return all(number <= MAX_CARDS[way] * CARD_LINES for way, number in lines.items())
 
 
 def whole_pmods(board: Board) -> list[dict[str, Pin]]:

@@ -38,6 +38,7 @@ def build_station(
     *,
     filter_ms: Fraction,
     progress: Progress,
+    cards: bool = False,
 ) -> dict[int, Files]:
     """The files of each board, by its number. Once all are built, their wiring is recorded."""
     board = board or get_board(station.board or DEFAULT_BOARD)
@@ -51,13 +52,14 @@ def build_station(
     record = allocation_path(station.path) if station.path else None
     previous = read_shares(record, board) if record else ()
     builder = _Builder(station, options, filter_ms, progress)
-    shares = split(station, board, previous)
+    share_out = partial(split, station, board, previous, cards=cards)
+    shares = share_out()
     for fill in (*_FILLS[1:], None):
         try:
             builds = builder.build_all(shares)
             break
         except DoesNotFit:
-            if not fill or shares == (shares := split(station, board, previous, fill=fill)):
+            if not fill or shares == (shares := share_out(fill=fill)):
                 raise
             progress("That does not fit: sharing the devices among more boards")
     if record:

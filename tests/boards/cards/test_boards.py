@@ -12,7 +12,9 @@ import pytest
 
 from boards.cards.archive import CARD_NAMES, card_files, stored
 from boards.cards.netlists import card_components
-from tests.support import ROOT, wayside
+from synth.errors import InputError
+from tests.support import ROOT
+from wayside.cli.cards import cards
 
 KICAD_PYTHON = "/usr/bin/python3"
 
@@ -96,8 +98,9 @@ print(generate.net_differences(board, netlists.card_components("{direction}")))
     assert kicad_python("-c", script, tmp_path / "card.kicad_pcb").split() == ["[]", "[]"]
 
 
-def test_the_command_writes_everything_and_spares_an_edited_file(tmp_path):
-    assert "never built" in wayside("cards", tmp_path).stdout
+def test_the_command_writes_everything_and_spares_an_edited_file(tmp_path, capsys):
+    cards(tmp_path)
+    assert "never built" in capsys.readouterr().out
     for direction, name in CARD_NAMES.items():
         folder = tmp_path / name
         assert (folder / "assembly.pdf").read_bytes().startswith(b"%PDF")
@@ -107,5 +110,6 @@ def test_the_command_writes_everything_and_spares_an_edited_file(tmp_path):
         assert sorted(fitted) == sorted(part.name for part in card_components(direction))
         assert sum(int(row["quantity"]) for row in rows if row["part"] == "LED") == 16
     (edited := tmp_path / "input-card/kicad/input-card.kicad_pcb").write_text("mine")
-    assert "input-card.kicad_pcb" in wayside("cards", tmp_path, status=2).stderr
+    with pytest.raises(InputError, match=r"input-card\.kicad_pcb"):
+        cards(tmp_path)
     assert edited.read_text() == "mine"

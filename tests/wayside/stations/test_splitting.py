@@ -74,3 +74,18 @@ def test_boards_are_filled_less_when_the_tools_find_no_room(monkeypatch, tmp_pat
     builds = building.build_station(station, None, Options(), filter_ms=Fraction(0), progress=len)
     assert len(builds) == 2 and sum(int(files["devices"]) for files in builds.values()) == 120
     assert (tmp_path / "yard.pins.toml").read_text().count("[[boards]]") == 2
+
+
+def test_the_reference_station_goes_on_the_cards_that_the_manual_names():
+    (share,) = split(read_station(EXAMPLES / "reference.toml"), BOARD, cards=True)
+    assert share.allocation.cards == {"in": 11, "out": 15}
+    assert all(map(share.allocation.card_place, share.allocation.places))
+
+
+def test_a_station_with_too_many_cards_for_one_board_gets_another_with_cards():
+    assert len(split(points(100), BOARD)) == 1
+    before = split(points(80), BOARD, cards=True)
+    after = split(points(100), BOARD, before)
+    assert [share.allocation.cards["out"] for share in before] == [15]
+    assert [share.allocation.cards["out"] for share in after] == [16, 3]
+    assert before[0].allocation.places.items() < after[0].allocation.places.items()
