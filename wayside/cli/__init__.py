@@ -36,6 +36,7 @@ _GROUPS = {
         "boards",
         "build",
         "flash",
+        "cards",
         "commission",
     ),
 }

@@ -16,7 +16,7 @@ from wayside.stations.station import Station
 
 # A void run says nothing of the interlocking: the bench or the system under test let it down.
 Verdict = Literal["passed", "failed", "void"]
-OUTCOMES = ("reacted", "no reaction needed", "failed", "not exercised", "void")  # of a fault
+OUTCOMES = ("reacted", "no reaction needed", "failed", "void", "not exercised")  # of a fault
 
 
 @dataclass
