@@ -11,7 +11,7 @@ from itertools import pairwise
 from math import ceil, floor
 
 from wayside.drawing.track_labels import Box, Spot
-from wayside.drawing.track_rows import Rows
+from wayside.drawing.track_rows import Rows, arranged
 from wayside.drawing.track_sketch import Edge, Sketch, Vertex
 from wayside.drawing.track_spacing import Gap, spread
 from wayside.track.elements import Joint
@@ -22,6 +22,7 @@ _RAIL_LANE = 5  # to each side of the rail
 _TURN = 14  # the corner of a turn
 _CLEAR = 6  # on each side of a diagonal
 _CLEAR_OF_BRIDGE = 16
+_PER_METRE, _LONGEST, _LONGEST_STUB = 0.6, 150, 70  # for plain track between two joints
 _ORIGIN = Spot(0, 0)
 
 Legs = Mapping[str, Spot]  # a spot that each port of a vertex heads for, taken from the vertex
@@ -41,9 +42,10 @@ class Grid:
 def lay_out(sketch: Sketch, measure: Measure) -> Grid:
     """Parts that do not touch are stacked. Raises `TooManyRows`."""
     grid, top = Grid(), 0.0
+    roads: dict[str, float] = {}
     for vertices in sketch.parts():
-        rows = Rows(sketch.layout, vertices)
-        _Part(sketch, rows, measure, grid).place(top - ROW * min(rows.rows.values()))
+        rows = arranged(sketch.layout, vertices)
+        _Part(sketch, rows, measure, grid).place(top - ROW * min(rows.rows.values()), roads)
         top += ROW * (max(rows.rows.values()) - min(rows.rows.values()) + 1.5)
     return grid
 
@@ -66,12 +68,15 @@ class _Part:
                 grid.name_sides[vertex] = side = min((-1, 1), key=lambda x: self._crowd(vertex, x))
                 self._claim_symbol(index, vertex, side)
 
-    def place(self, top: float) -> None:
+    def place(self, top: float, roads: dict[str, float]) -> None:
+        """`roads` holds how far across each level crossing lies in the parts above."""
         grid, rows = self._grid, self._rows
         gaps = [*self._gaps_in_lanes(), *self._gaps_along_track(), *rows.gaps_by_hints()]
         across: list[float] = [*spread(len(rows.columns), [*gaps, *self._roads()])]
         self._centre_names(across, gaps)
-        left = min(across)
+        own = {name: across[index] for index, name in self._level_crossings()}
+        left = next((x - roads[name] for name, x in own.items() if name in roads), min(across))
+        roads |= {name: x - left for name, x in own.items()}
         for vertex, local in self._local.items():
             grid.spots[vertex] = local.moved(across[rows.column_of[vertex]] - left, top)
         for edge in rows.edges:
@@ -190,8 +195,9 @@ class _Part:
         def least(edge: Edge) -> int:
             piece = self._layout.pieces[edge.piece]
             ends = [self._layout.nodes[node] for node in (piece.left, piece.right)]
-            is_plain = all(isinstance(node, Joint) and node.ways for node in ends)
-            width = min(self._rows.metres(edge) * 0.45, 150) if is_plain else 0
+            is_plain = all(isinstance(node, Joint) for node in ends)
+            most = _LONGEST if all(node.ways for node in ends) else _LONGEST_STUB
+            width = min(self._rows.metres(edge) * _PER_METRE, most) if is_plain else 0
             width /= 1 + ("name" in (edge.left.kind, edge.right.kind))
             return ceil(width + self._local[edge.left].x - self._local[edge.right].x)
 
@@ -200,12 +206,16 @@ class _Part:
     def _roads(self) -> Iterator[Gap]:
         """A level crossing is in line on all of its tracks, where that is possible."""
         last: dict[str, int] = {}
+        for index, name in self._level_crossings():
+            if name in last:
+                yield Gap(last[name], index, None, 500)
+            last[name] = index
+
+    def _level_crossings(self) -> Iterator[tuple[int, str]]:
         for index, (vertex, *_) in enumerate(self._rows.columns):
             node = self._layout.nodes[vertex.node] if vertex.kind == "node" else None
             if isinstance(node, Joint) and node.crossing:
-                if node.crossing in last:
-                    yield Gap(last[node.crossing], index, None, 500)
-                last[node.crossing] = index
+                yield index, node.crossing
 
     def _centre_names(self, across: list[float], gaps: list[Gap]) -> None:
         names = {x: index for x, index in self._rows.column_of.items() if x.kind == "name"}

@@ -36,10 +36,10 @@ def text_width(text: str) -> float:
 
     def ems(letter: str) -> float:
         if letter in "-/.,:;!Iil1ІіЇї ()":
-            return 0.56 if letter == "1" else 0.34
+            return 0.63 if letter == "1" else 0.36
         if letter in "MWmwМЖШЩЮФмжшщюф" or ord(letter) >= 0x2E80:
-            return 0.95
-        return 0.74 if letter.isupper() else 0.58
+            return 1.05
+        return 0.76 if letter.isupper() else 0.63
 
     return FONT * sum(map(ems, text)) + 6
 

@@ -9,6 +9,7 @@ from typing import NamedTuple
 # What each flaw costs. The order in which tracks were written only settles ties.
 _AGAINST_WRITTEN_ORDER = 1
 _CROSSING = 1000
+_AGAINST_DOUBTFUL_POSITIONS = 30
 _AGAINST_POSITIONS = 3 * _CROSSING
 _THREE_WAY_LOPSIDED = 10**3 * _CROSSING
 _DIAMOND_BENT = 10**6 * _CROSSING
@@ -24,6 +25,7 @@ class Line:
     start: int = 0
     stop: int = 0
     height: float | None = None  # where the station file would have it
+    is_height_doubtful: bool = False  # the file's positions contradict its track
 
 
 class Fork(NamedTuple):
@@ -131,6 +133,7 @@ def _costs_by_place(
     for line, number in at.items():
         is_lower, cost = new.track > line.track, _AGAINST_WRITTEN_ORDER
         if new.height is not None and line.height is not None and new.height != line.height:
-            is_lower, cost = new.height > line.height, _AGAINST_POSITIONS
+            is_lower = new.height > line.height
+            cost = _AGAINST_DOUBTFUL_POSITIONS if new.is_height_doubtful else _AGAINST_POSITIONS
         charge(*((0, number) if is_lower else (number + 1, len(order))), cost)
     return list(accumulate(changes[:-1]))

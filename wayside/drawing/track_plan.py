@@ -58,7 +58,7 @@ def track_plan_svg(station: Station, language: Language = Language.EN) -> str:
         "svg",
         xmlns="http://www.w3.org/2000/svg",
         class_="track-plan",
-        font_family="Arial, Helvetica, 'Liberation Sans', sans-serif",
+        font_family="Arial, Helvetica, 'Liberation Sans', 'DejaVu Sans Condensed', sans-serif",
         font_size=FONT,
         text_anchor="middle",
         fill=INK,

@@ -7,7 +7,7 @@ diagonal, and the junctions at its ends share a column.
 from collections.abc import Iterable, Iterator, Mapping
 from graphlib import TopologicalSorter
 from heapq import heapify, heappop, heappush
-from itertools import accumulate, pairwise
+from itertools import accumulate, pairwise, takewhile
 from math import inf
 from statistics import median
 
@@ -27,12 +27,26 @@ class TooManyRows(Exception):
     """More than `MAX_ROWS` tracks lie side by side."""
 
 
-class Rows:
-    """The arrangement of one connected part of a sketch."""
+def arranged(layout: Layout, vertices: list[Vertex]) -> "Rows":
+    """Dead ends keep their length, unless short ones save a bridge. Raises `TooManyRows`."""
+    rows = Rows(layout, vertices, short_stubs=False)
+    if rows.bridges:
+        return min(rows, Rows(layout, vertices, short_stubs=True), key=lambda each: each.bridges)
+    return rows
 
-    def __init__(self, layout: Layout, vertices: list[Vertex]) -> None:
+
+class Rows:
+    """The arrangement of one connected part of a sketch.
+
+    With `short_stubs`, dead ends and turns stay beside their junctions, out of other tracks' way.
+    """
+
+    def __init__(self, layout: Layout, vertices: list[Vertex], *, short_stubs: bool) -> None:
         self._layout, self._vertices = layout, vertices
         self._chains = list(_chains(vertices))
+        self._stubs = {x for chain in self._chains if short_stubs for x in _stubs(chain)}
+        self._are_hints_in_order = True
+        self.bridges = 0  # how often one track passes over another
         self._lines = {
             edge: line
             for chain in self._chains
@@ -101,6 +115,8 @@ class Rows:
         if unfit:
             return unfit
         self._set_columns([self.columns[index] for index in order])
+        hints = [x for x in map(_across, self.columns) if x != -inf]
+        self._are_hints_in_order = hints == sorted(hints)
         guesses = {edge: self._guess_width(edge) for edge in level}
         across = spread(len(order), [*self.gaps_along_track(guesses), *self.gaps_by_hints()])
         self._set_columns(
@@ -152,13 +168,15 @@ class Rows:
         return unfit
 
     def gaps_by_hints(self) -> Iterator[Gap]:
-        """Columns keep the order of the positions that the station file gives."""
+        """Columns keep the order of the positions that the station file gives, if all can."""
         hinted = [(x, index) for index, x in enumerate(map(_across, self.columns)) if x != -inf]
         for (left, before), (right, after) in pairwise(hinted):
-            if left < right:
+            if left < right and self._are_hints_in_order:
                 yield Gap(before, after, 1)
 
     def _guess_width(self, edge: Edge) -> int:
+        if edge in self._stubs:
+            return 1
         nodes = (self._layout.nodes[x.node] for x in (edge.left, edge.right) if x.kind == "node")
         signals = sum(len(node.signals) for node in nodes if isinstance(node, Joint))
         return _TYPICAL_EDGE + _TYPICAL_SIGNAL * signals // 2
@@ -169,6 +187,7 @@ class Rows:
         for chain in (chain for chain in self._chains if chain[0] not in self.crossovers):
             lines.append(line := self._lines[chain[0]])
             line.start, line.stop = self.column_of[chain[0].left], self.column_of[chain[-1].right]
+            line.is_height_doubtful = not self._are_hints_in_order
             widths[line.start] += 1
             widths[line.stop + 1] -= 1
         if max(accumulate(widths)) > MAX_ROWS:
@@ -184,6 +203,12 @@ class Rows:
                 forks[vertex] = Fork(ends[0], own, ends[1], "toe" not in vertex.sides)
         joined = [pair for pairs in slopes.values() for pair in pairs]
         self.rows = _rows(lines, list(stacked(lines, slopes, list(forks.values()))), joined)
+        self.bridges = sum(
+            (self.rows[one] - self.rows[line]) * (self.rows[other] - self.rows[line]) < 0
+            for line in lines
+            for column in range(line.start + 1, line.stop)
+            for one, other in slopes.get(column, ())
+        )
         unfit = set()
         for vertex, fork in forks.items():
             one, middle, other = (self.rows[line] for line in fork[:3])
@@ -206,6 +231,13 @@ def _chains(vertices: list[Vertex]) -> Iterator[Chain]:
                 while more := _onward(chain[-1].right, chain[-1].right_port):
                     chain += more
                 yield chain
+
+
+def _stubs(chain: Chain) -> Iterator[Edge]:
+    """The edges between a dead end or a turn and the nearest junction."""
+    for walk in ([(x, x.left) for x in chain], [(x, x.right) for x in reversed(chain)]):
+        if walk[0][1].kind == "turn" or len(walk[0][1].sides) == 1:
+            yield from (x for x, _ in takewhile(lambda step: len(step[1].sides) < 3, walk))
 
 
 def _height(chain: Chain) -> float | None:

@@ -93,7 +93,7 @@ class Symbols:
             return Box.around(spot.moved(10 * way), 28, 9)
         width = text_width(end)
         group = add(self._root, "g", class_="end", data_end=end, font_style="italic")
-        box = Box.around(spot.moved(way * (width / 2 + 3)), width)
+        box = Box.around(spot.moved(way * (width / 2 + 3)), width, 13)  # clear of a signal there
         label(group, end, box, spot)
         return Box.around(box.centre.moved(6 * way), width + 12)
 
