@@ -6,7 +6,7 @@ from xml.etree import ElementTree
 
 import pytest
 
-from tests.support import EXAMPLES, shared
+from tests.support import EXAMPLES, ROOT, shared
 from tests.wayside.drawing.geometry import SVG, flaws, groups, named, strokes
 from tests.wayside.track.samples import SAMPLES, sample, station
 from wayside.drawing.track_plan import track_plan_svg
@@ -229,3 +229,9 @@ def test_a_station_with_no_layout_or_too_large_a_one_has_no_plan(monkeypatch):
     assert track_plan_svg(Station("bare", {})) == ""
     monkeypatch.setattr("wayside.drawing.track_plan.MAX_PIECES", 5)
     assert track_plan_svg(read_station(EXAMPLES / "loop.toml")) == ""
+
+
+def test_the_manuals_picture_is_the_plan_of_its_station():
+    source = ROOT / "docs" / "images" / "plan-symbols.toml"
+    picture = source.with_suffix(".svg").read_text(encoding="utf-8")
+    assert picture.replace(' style="background: #fff"', "") == track_plan_svg(read_station(source))
