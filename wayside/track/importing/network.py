@@ -110,6 +110,7 @@ class PublishedRoute:
     sections: list[Item] = field(default_factory=list)
     overlap: list[Item] = field(default_factory=list)
     overlap_points: dict[Item, Leg] = field(default_factory=dict)
+    fouling: list[Item] = field(default_factory=list)
     approach: list[Item] = field(default_factory=list)
     hostile: list["PublishedRoute"] = field(default_factory=list)
 

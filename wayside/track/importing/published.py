@@ -26,6 +26,7 @@ class _Table:
         self._routes: dict[str, Route] = {}
         self._paths: dict[str, Path] = {}
         self._reserved = {route.item.name for route in network.routes}
+        self._has_approaches = any(route.approach for route in network.routes)
         self._covered: set[object] = set()
 
     def rows(self) -> tuple[list[Route], list[str]]:
@@ -41,6 +42,7 @@ class _Table:
         columns = ["route", "signal", "to", "kind", "points"]
         columns += ["sections"] * any(each.sections for each in published)
         columns += ["overlap"] * any(each.overlap or each.overlap_points for each in published)
+        columns += ["fouling"] * any(each.fouling for each in published)
         columns += ["approach"] * any(each.approach for each in published)
         columns += ["hostile"] * any(each.hostile for each in published)
         return [replace(x, hostile=tuple(hostile[x.name])) for x in routes], columns
@@ -121,6 +123,9 @@ class _Table:
         if not stated.keys() >= derived.points.keys():
             text = "Points that a route runs over and does not list are added from the layout"
             self._notes.assume(text, published.item)
+        if self._has_approaches and derived.approach and not _names(published.approach):
+            text = "The approach section of a route that gives none is taken from the layout"
+            self._notes.assume(text, published.item)
         order = {section: index for index, section in enumerate(derived.sections)}
         sections = sorted(_names(published.sections), key=lambda x: order.get(x, len(order)))
         return replace(
@@ -130,6 +135,7 @@ class _Table:
             sections=tuple(sections) or derived.sections,
             overlap=_names(published.overlap),
             overlap_points=_named(published.overlap_points),
+            fouling=_names(published.fouling),
             approach=_names(published.approach) or derived.approach,
         )
 

@@ -1,7 +1,7 @@
 """RailJSON, the infrastructure format of OSRD."""
 
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping
 from typing import Any, NamedTuple
 
 from synth.errors import InputError, unknown
@@ -31,7 +31,15 @@ _SWITCH_TYPES: Mapping[str, Groups] = {
 }
 _MARKS: Mapping[str, MarkKind] = {"detectors": "border", "buffer_stops": "end", "signals": "signal"}
 _TYPE_LISTS = ("switch_types", "extended_switch_types")
-_READ = ("track_sections", "track_section_links", "switches", "routes", *_MARKS, *_TYPE_LISTS)
+_READ = (
+    "track_sections",
+    "track_section_links",
+    "switches",
+    "routes",
+    "level_crossings",
+    *_MARKS,
+    *_TYPE_LISTS,
+)
 _SHAPES = {dict: "an object", list: "a list", str: "text"}
 
 
@@ -65,6 +73,12 @@ class _Object(NamedTuple):
         if name not in known:
             raise unknown(key, name[:80], known, place=self.place)
         return known[name]
+
+    def new_id(self, what: str, taken: Container[str]) -> str:
+        """Others refer to it by this id, so a second use would make them mean the wrong thing."""
+        if (id := str(self.get("id", str))) in taken:
+            raise InputError(f"another {what} has this id", place=self.place, cure="Rename one.")
+        return id
 
     def item(self) -> Item:
         label = self.inner("extensions").inner("sncf").value.get("label", self.value.get("label"))
@@ -105,6 +119,8 @@ class _Reader:
         for key, kind in _MARKS.items():
             for each in root.objects(key):
                 self._add_mark(each, kind)
+        for crossing in root.objects("level_crossings"):
+            self._add_level_crossing(crossing)
         for route in root.objects("routes"):
             self._add_route(route)
         for key, value in root.value.items():
@@ -112,8 +128,7 @@ class _Reader:
                 network.notes.not_read(key[:40], len(value))
 
     def _add_track(self, track: _Object) -> None:
-        if (name := track.get("id", str)) in self._tracks:
-            raise InputError("another track has this id", place=track.place, cure="Rename one.")
+        name = track.new_id("track", self._tracks)
         if (length := track.metres("length")) < 0:
             raise InputError("the length is below zero", place=track.place)
         added = self._tracks[name] = self.network.add_track(Item(name), length)
@@ -144,7 +159,10 @@ class _Reader:
         ways = {name: [(ends[a], ends[b]) for a, b in pairs] for name, pairs in groups.items()}
         every = [way for each in sorted(ways.values(), key=len, reverse=True) for way in each]
         node = self.network.join(switch.item(), every, one_motor=len(groups) == 2)
-        self._positions[node.item.id] = {
+        self.network.notes.not_read(
+            "group_change_delay", bool(switch.value.get("group_change_delay"))
+        )
+        self._positions[switch.new_id("switch", self._positions)] = {
             name: node.positions(each[0]) for name, each in ways.items() if each
         }
         if sketch := self._sketches.get(every[0][0]):
@@ -169,12 +187,20 @@ class _Reader:
             elif settings and all(each.get("Nf") == "false" for each in settings):
                 self.network.block_signals.add(item)
         else:
-            self._waypoints[item.id] = item
+            self._waypoints[thing.new_id("detector or buffer stop", self._waypoints)] = item
         if kind == "end":
             notes.assume("RailJSON has a buffer stop at every end, so trains come and go by them")
             if sketch := self._sketches.get(track.end(mark.at > track.length / 2)):
                 self.network.positions[item] = sketch
         track.put(mark)
+
+    def _add_level_crossing(self, crossing: _Object) -> None:
+        item = Item(crossing.get("id", str), crossing.get("name", str, ""), "level-crossing")
+        parts = list(crossing.objects("parts"))
+        for part in parts:
+            part.choice("track", self._tracks).put(Mark("crossing", item, part.metres("position")))
+        if not parts:
+            self.network.notes.warn("Things that have no place on a track are left out", item)
 
     def _add_route(self, route: _Object) -> None:
         if "switches_directions" not in route.value:

@@ -14,7 +14,7 @@ from wayside.track.importing.network import (
     PublishedRoute,
 )
 from wayside.track.importing.railml3_topology import Topology, straight_side
-from wayside.track.importing.xml_source import count_unread, item_of, number, refs
+from wayside.track.importing.xml_source import NAME_TAGS, count_unread, item_of, number, refs
 
 _MARKS: Mapping[str, tuple[MarkKind, str]] = {
     "signalIS": ("signal", "exit-signal"),
@@ -33,10 +33,21 @@ _DERAILER: Mapping[str, Leg] = {"derailingPosition": "plus", "passablePosition":
 _TWINS = ("signalIL", "switchIL", "derailerIL", "levelCrossingIL", "destinationPoint")
 _ASSETS = ("tvdSection", "route", "overlap", "conflictingRoute", "routeRelation", *_TWINS)
 _ROUTE_PARTS = (
-    *("designator", "name", "handlesRouteType", "routeActivationSection", "hasTvdSection"),
+    *("designator", *NAME_TAGS, "handlesRouteType", "routeActivationSection", "hasTvdSection"),
     *("facingSwitchInPosition", "trailingSwitchInPosition", "routeEntry", "routeExit"),
     "additionalRelation",
 )
+_DEVICE_PARTS = (
+    *("designator", *NAME_TAGS, "refersTo", "branchLeft", "branchRight", "branchTip", "hasOverlap"),
+    *("hasDemarcatingTraindetector", "hasDemarcatingBufferstop", "hasDemarcatingOpenEnd"),
+)
+# What a test of the interlocking would miss without these, so the user must hear of each by name.
+_BY_HAND = {
+    "relatedMovableElement": "Linked points and derailers are imported as separate devices. "
+    "If one command throws two points, make them one device, named like 1/3. See",
+    "hasFoulingTrainDetectors": "Fouling joints are not read. Mark each with ! on its track. They are near",
+}
+_MAIN_FUNCTIONS = ("", "main", "exit", "block", "intermediate", "group", "junction")
 _SECONDS = re.compile(r"PT(\d\d?(?:\.\d{1,3})?)S")
 
 
@@ -69,6 +80,11 @@ class _Reader:
                 self._add_switch(thing)
         for section in (each for each in interlocking if each.tag == "tvdSection"):
             self._add_section(section)
+        for device in (each for each in interlocking if each.tag in ("tvdSection", *_TWINS)):
+            count_unread(self._notes, device, "*", (*_DEVICE_PARTS, *_BY_HAND))
+            id = self._real(device.get("id", ""))
+            for part in (each for each in device if each.tag in _BY_HAND):
+                self._notes.warn(_BY_HAND[part.tag], self._items.get(id, id))
         self._add_routes(interlocking)
         self._add_positions(root)
         count_unread(self._notes, root, "*", ("infrastructure", "interlocking", "common"))
@@ -120,7 +136,11 @@ class _Reader:
                 self._notes.assume("Virtual signals are imitated as light signals", item)
         elif self._has_signals and not any(said):
             return "?"
-        return next((_SIGNAL_MODELS[x] for x in said if x in _SIGNAL_MODELS), "exit-signal")
+        if model := next((_SIGNAL_MODELS[x] for x in said if x in _SIGNAL_MODELS), None):
+            return model
+        if not set(said) <= {*_MAIN_FUNCTIONS}:
+            self._notes.assume("Signals with other functions are imitated as main signals", item)
+        return "exit-signal"
 
     def _add_switch(self, switch: Element) -> None:
         id = switch.get("id", "")
@@ -171,10 +191,12 @@ class _Reader:
     def _known(self, element: Element, path: str, owner: Item) -> list[Item]:
         ids = [self._real(id) for id in refs(element, path)]
         for id in (each for each in ids if each not in self._items):
-            self._notes.warn(
-                "References of routes that lead to nothing are left out", f"{id} in {owner}"
-            )
+            self._leads_nowhere(id, owner)
         return [self._items[id] for id in ids if id in self._items]
+
+    def _leads_nowhere(self, id: str, owner: Item) -> None:
+        text = "References of routes that lead to nothing are left out"
+        self._notes.warn(text, f"{id} in {owner}")
 
     def _points(self, element: Element, owner: Item) -> dict[Item, Leg]:
         """Every position of a switch or a derailer that is asked for within an element."""
@@ -189,7 +211,24 @@ class _Reader:
         return found
 
     def _referred(self, element: Element, path: str) -> list[Element]:
+        for id in (each for each in refs(element, path) if each not in self._assets):
+            self._leads_nowhere(id, item_of(element))
         return [self._assets[id] for id in refs(element, path) if id in self._assets]
+
+    def _referred_destinations(self, route: Element) -> list[Element]:
+        exits = (self._assets.get(id) for id in refs(route, "routeExit/refersTo"))
+        return [x for x in exits if x is not None and x.tag == "destinationPoint"]
+
+    def _add_relation(self, relation: Element, route: PublishedRoute) -> None:
+        """What a route needs besides its own track."""
+        route.flank |= self._points(relation, route.item)
+        for state in relation.iterfind("requiredSectionState//*[@inState]"):
+            if state.get("inState") == "vacant":
+                route.fouling += self._known(state, "refersToSection", route.item)
+            else:
+                self._notes.leave_out("The demand for an occupied section in", route.item)
+        read = ("requiredSwitchPosition", "requiredDerailerPosition", "requiredSectionState")
+        count_unread(self._notes, relation, "*", ("designator", *NAME_TAGS, *read))
 
     def _add_routes(self, interlocking: list[Element]) -> None:
         routes: dict[str, PublishedRoute] = {}
@@ -206,10 +245,12 @@ class _Reader:
             route.sections = self._known(element, "hasTvdSection", item)
             route.approach = self._known(element, "routeActivationSection/activationSection", item)
             for relation in self._referred(element, "additionalRelation"):
-                route.flank |= self._points(relation, item)
-                read = ("designator", "requiredSwitchPosition", "requiredDerailerPosition")
-                count_unread(self._notes, relation, "*", read)
+                self._add_relation(relation, route)
             overlaps = self._referred(element, "routeExit/hasOverlap")
+            for destination in self._referred_destinations(element):
+                overlaps += [
+                    x for x in self._referred(destination, "hasOverlap") if x not in overlaps
+                ]
             for overlap in overlaps[:1]:
                 route.overlap = self._known(overlap, "hasTvdSection", item)
                 route.overlap_points = self._points(overlap, item)
@@ -219,6 +260,9 @@ class _Reader:
                 self._notes.leave_out("All but the first overlap of", item)
             count_unread(self._notes, element, "*", _ROUTE_PARTS)
         for conflict in (each for each in interlocking if each.tag == "conflictingRoute"):
+            named = [*refs(conflict, "refersToRoute"), *refs(conflict, "conflictsWithRoute")]
+            for id in (each for each in named if each not in routes):
+                self._leads_nowhere(id, item_of(conflict))
             others = [routes[id] for id in refs(conflict, "conflictsWithRoute") if id in routes]
             for route in (routes[id] for id in refs(conflict, "refersToRoute") if id in routes):
                 route.hostile += others

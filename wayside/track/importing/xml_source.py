@@ -12,6 +12,7 @@ from wayside.track.importing.network import Item, metres
 from wayside.track.importing.notes import Notes
 
 MAX_TAGS = 1_000_000
+NAME_TAGS = ("name", "assetName", "objectName")  # the interlocking part has used each in turn
 
 
 def parse_railml(data: bytes) -> Element:
@@ -38,9 +39,8 @@ def parse_railml(data: bytes) -> Element:
 
 def item_of(element: Element) -> Item:
     """railML 2 has the name as an attribute, and railML 3 as an element."""
-    named = element.find("name[@name]")
-    label = element.get("name", "") if named is None else named.get("name", "")
-    return Item(element.get("id", ""), label)
+    names = (each.get("name") for each in element if each.tag in NAME_TAGS)
+    return Item(element.get("id", ""), next(filter(None, names), element.get("name", "")))
 
 
 def place_of(element: Element) -> str:

@@ -96,7 +96,7 @@ def assert_safe(subject):
         if not one.excludes(other):
             assert not table.paths[one.name].touches(table.paths[other.name]), (one, other)
     for route in table.routes:
-        assert len(route.all_points) == len(route.points) + len(route.flank)
+        assert route.points.keys().isdisjoint(route.flank)
 
 
 @pytest.mark.parametrize("name", SAMPLES)
