@@ -45,7 +45,8 @@ _DEVICE_PARTS = (
 _BY_HAND = {
     "relatedMovableElement": "Linked points and derailers are imported as separate devices. "
     "If one command throws two points, make them one device, named like 1/3. See",
-    "hasFoulingTrainDetectors": "Fouling joints are not read. Mark each with ! on its track. They are near",
+    "hasFoulingTrainDetectors": "Fouling joints are not read. "
+    "Mark each with ! on its track. They are near",
 }
 _MAIN_FUNCTIONS = ("", "main", "exit", "block", "intermediate", "group", "junction")
 _SECONDS = re.compile(r"PT(\d\d?(?:\.\d{1,3})?)S")

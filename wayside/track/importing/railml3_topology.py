@@ -67,7 +67,11 @@ class Topology:
         lengths = {}
         for id, element in self._elements.items():
             stated = number(element, "length") if "length" in element.attrib else 0
-            lengths[id] = abs(stated or of_tracks.get(id) or _measured(element))
+            given = stated or of_tracks.get(id)
+            lengths[id] = abs(given or _measured(element))
+            if lengths[id] and not given:
+                text = "Lengths are measured from mileage or coordinates, taken as metres, for"
+                self._notes.assume(text, id)
             if not lengths[id] and "length" not in element.attrib:
                 self._notes.assume("A net element with no length is 100 m long", id)
                 lengths[id] = USUAL_METRES

@@ -3,7 +3,7 @@
 from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from itertools import groupby, pairwise
+from itertools import groupby
 
 from wayside.track.importing.network import End, Item, Line, Mark, Network, Node
 
@@ -48,7 +48,8 @@ class _Laying:
         self.result = Tracks([self._written(chain) for chain in chains])
         for node in network.nodes:
             self._describe(node)
-        self._keep_positions(chains)
+        drawn = (item for item in network.items() if item in network.positions)
+        self.result.positions = {item.name: network.positions[item] for item in drawn}
 
     def _onward(self, end: End) -> End | None:
         """The end that lies straight across the node at this end."""
@@ -166,16 +167,6 @@ class _Laying:
             self._ports[x][0].item if x in self._ports else self._network.ends[x].item for x in ends
         ]
         return [self._network.positions[x][0] for x in items if x in self._network.positions]
-
-    def _keep_positions(self, chains: list[_Chain]) -> None:
-        network = self._network
-        runs = [self._across(chain) for chain in chains if not chain.is_ring]
-        if not self.result.reversing and any(a > b for run in runs for a, b in pairwise(run)):
-            text = "The file's schematic coordinates, in which tracks run back on themselves"
-            network.notes.leave_out(text)
-        else:
-            named = (item for item in network.items() if item in network.positions)
-            self.result.positions = {item.name: network.positions[item] for item in named}
 
 
 def _side(port: str) -> bool:
