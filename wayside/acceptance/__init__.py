@@ -1,0 +1,1 @@
+"""Acceptance tests, generated from a station's route table. See docs/acceptance.md."""
