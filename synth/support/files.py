@@ -10,14 +10,17 @@ MAX_FILE_BYTES = 8 << 20
 
 
 def read_bytes(path: Path, *, limit: int = MAX_FILE_BYTES) -> bytes:
+    data = bytearray()
     try:
         with path.open("rb") as file:
-            data = file.read(limit + 1)
+            # One read of `limit` bytes would reserve that much memory for the smallest file.
+            while len(data) <= limit and (chunk := file.read(1 << 16)):
+                data += chunk
     except OSError as error:
         raise InputError(f"cannot read it: {error.strerror}", place=str(path)) from None
     if len(data) > limit:
         raise InputError(f"larger than the limit of {limit >> 20} MB", place=str(path))
-    return data
+    return bytes(data)
 
 
 def write_atomically(path: Path, content: str | bytes) -> None:
