@@ -21,6 +21,7 @@ from wayside.track.routing.headings import (
 
 _REPEATABLE = ("where", "note", "kind", "points", "deciding", "flank")
 _POINT_LISTS = ("points", "deciding", "flank")
+_ONE_WORD = re.compile(r"\w\S*")
 _HEADINGS_CURE = "Above the routes, head the columns: route, signal, to, points, and so on."
 
 
@@ -137,7 +138,7 @@ def _is_title(row: Row, table: _Table | None, names: StationNames) -> bool:
         return True
     column = table.columns[row.index(cells[0])].name
     # One word under `route` is the name of a route whose row was not filled in.
-    is_name = column == "signal" or (column == "route" and " " not in cells[0].text)
+    is_name = column == "signal" or (column == "route" and _ONE_WORD.fullmatch(cells[0].text))
     is_first = row.index(cells[0]) == 0 and not is_name
     return is_first or column in ("", "number", "where") or block_of(cells[0].text) is not None
 
