@@ -13,7 +13,7 @@ from wayside.track.path import Path
 from wayside.track.route import COLUMNS, Position, Route, RouteKind, RouteTable
 from wayside.track.routing.derivation import button_named, route_along, route_kinds
 from wayside.track.routing.entries import Names, PointEntry, StationNames
-from wayside.track.routing.matching import Clues, Matcher
+from wayside.track.routing.matching import Clues, Matcher, stops_at
 from wayside.track.routing.protection import conflicts, fouling_sections
 from wayside.track.routing.reader import WrittenRoute, read_routes
 
@@ -93,18 +93,21 @@ def _ways(rows: Sequence[WrittenRoute], clues: list[Clues], layout: Layout) -> l
             raise InputError(f"{cause}sections", place=row.place, cure=cure)
         if clue.sections is None and not clue.has_all_points:
             # A row that names no point must not get its way only because no other row took it.
-            _require_one_destination(free if clue.points else paths, row)
+            _require_one_destination(free if clue.points else paths, row, clue.to)
         if free:
             ways[index] = free[0]
             taken.add((clue.kind, free[0].places))
     return ways
 
 
-def _require_one_destination(paths: Sequence[Path], row: WrittenRoute) -> None:
+def _require_one_destination(paths: Sequence[Path], row: WrittenRoute, to: str | None) -> None:
     first = paths[0]
     # One way may be the other cut short at the station's border; the shorter comes first.
     for other in (x for x in paths if x.places[: len(first.places)] != first.places):
         if other.sections[-1] != first.sections[-1]:
+            if to and not stops_at(first, to):
+                cause = f"no route leads from '{row.signal}' to '{to}' with these points"
+                raise InputError(cause, place=row.place, cure="Correct the row, or the layout.")
             differing = (x for x, leg in first.settings.items() if other.settings.get(x) != leg)
             raise InputError(
                 f"the route from '{row.signal}' may lead to '{first.sections[-1]}' or to "

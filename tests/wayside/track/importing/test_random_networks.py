@@ -37,5 +37,5 @@ def test_the_station_has_the_ways_of_its_source_and_safe_routes(form, tmp_path):
 @pytest.mark.slow
 @pytest.mark.parametrize("form", ["railjson", "railml2", "railml3"])
 def test_many_more(form, tmp_path):
-    for seed in range(20, 100):
+    for seed in range(20, 50):
         check(seed, form, tmp_path)

@@ -28,6 +28,7 @@ FORMS = {
     ";;;1;3;5;\n1;2;3;4;5;6;7\n7;A;Н;(+);+;-;x",
     "Ukrainian": "Таблиця маршрутів\n\nНазва маршруту;Літер світлофора;Стрілки\nA;Н;+3,-5,(+1)",
     "Russian": "Наименование маршрута;Литер свето- фора;стр. 1;стр. 3;стр. 5\nA;Н;(+);+;-",
+    "pasted with a fence": "```\nroute,signal,to\nA,Н,Н3\n```",
     "only its end": "route,signal,to\nA,Н,Н3",
     "only its sections": "route;signal;sections\nA;Н;НП → 3-5СП → 3П",
     "a column of one's own": "route;signal;to;# checked by\nA;Н;3П;me",
@@ -167,6 +168,7 @@ def test_a_station_with_no_layout_needs_its_sections_written(tmp_path):
         ("route,signal,to\nA,Н,Н3\nA,Н,Н1", "already a route"),
         ("route,signal,to\nA,Н,Н3\nB,,", "may lead to"),
         ("route,signal\nA,Н", "may lead to 'IП' or to '3П'\n.*point '1/3'"),
+        ("route,signal,to\nA,Н,Ч3", "no route leads from 'Н' to 'Ч3'"),
         ("route,signal,to\nA,,Н3", "has no signal"),
     ],
 )
