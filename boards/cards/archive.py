@@ -7,6 +7,7 @@ from pathlib import Path
 
 from boards.cards.layout import footprint_of
 from boards.cards.netlists import LINE_TERMINALS, SUPPLY_TERMINALS, card_components
+from boards.wiring.chain_guard import OCTAL_BUFFER, RETURN_BUFFER
 from boards.wiring.circuits import CARD_CIRCUITS
 from boards.wiring.components import Part
 from boards.wiring.lists import Row, csv_text
@@ -20,6 +21,8 @@ _SUGGESTED = {
     Part("fuse", "375 mA fast, rated for 63 V AC and DC"): "Littelfuse 0466.375NR",
     Part("fuse", "1 A fast, rated for 63 V AC and DC"): "Littelfuse 0466001.NR",
     Part("Zener diode", "4.7 V, 0.5 W, 5 %"): "MMSZ5230B",
+    RETURN_BUFFER: "Nexperia 74LVC1G17GV",
+    OCTAL_BUFFER: "TI SN74LVC244ADW",
     Part("transistor", "MMBT3904 or 2N3904"): "MMBT3904",
 }
 
@@ -29,7 +32,7 @@ def card_files(direction: str) -> dict[str, bytes]:
     files = stored(direction)
     gerbers = {x.removeprefix(_GERBERS): files.pop(x) for x in [*files] if x.startswith(_GERBERS)}
     parts = csv_text(card_parts_rows(direction)).encode()
-    return {"gerbers.zip": _zipped(gerbers, zipfile.ZIP_DEFLATED), "parts.csv": parts, **files}
+    return {"gerbers.zip": _zipped(gerbers), "parts.csv": parts, **files}
 
 
 def card_parts_rows(direction: str) -> list[Row]:
@@ -54,14 +57,14 @@ def stored(direction: str) -> dict[str, bytes]:
 
 def store(direction: str, files: Mapping[str, bytes]) -> None:
     _FOLDER.mkdir(exist_ok=True)
-    (_FOLDER / f"{CARD_NAMES[direction]}.zip").write_bytes(_zipped(files, zipfile.ZIP_LZMA))
+    (_FOLDER / f"{CARD_NAMES[direction]}.zip").write_bytes(_zipped(files))
 
 
-def _zipped(files: Mapping[str, bytes], method: int) -> bytes:
+def _zipped(files: Mapping[str, bytes]) -> bytes:
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w") as archive:
         for name in sorted(files):
             entry = zipfile.ZipInfo(name)  # with no date, the same files give the same bytes
             entry.external_attr = 0o644 << 16
-            archive.writestr(entry, files[name], method)
+            archive.writestr(entry, files[name], zipfile.ZIP_DEFLATED)
     return buffer.getvalue()

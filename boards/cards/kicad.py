@@ -109,14 +109,19 @@ def _draw_outline_and_labels(board: Any, direction: str) -> None:
     outline.SetWidth(pcbnew.FromMM(0.1))
     board.Add(outline)
     for label in layout.labels(direction):
-        for layer in (pcbnew.F_SilkS, pcbnew.F_Fab):
-            text = pcbnew.PCB_TEXT(board)
-            text.SetText(label.text)
-            text.SetPosition(_at(label.x, label.y))
-            text.SetTextSize(pcbnew.wxSizeMM(label.height, label.height))
-            text.SetTextThickness(pcbnew.FromMM(0.15 * label.height))
-            text.SetLayer(layer)
-            board.Add(text)
+        _write(board, label, pcbnew.F_SilkS)
+    for label in (*layout.labels(direction), *layout.drawing_notes()):
+        _write(board, label, pcbnew.F_Fab)
+
+
+def _write(board: Any, label: layout.Label, layer: int) -> None:
+    text = pcbnew.PCB_TEXT(board)
+    text.SetText(label.text)
+    text.SetPosition(_at(label.x, label.y))
+    text.SetTextSize(pcbnew.wxSizeMM(label.height, label.height))
+    text.SetTextThickness(pcbnew.FromMM(0.15 * label.height))
+    text.SetLayer(layer)
+    board.Add(text)
 
 
 def _pads(board: Any) -> list[router.Pad]:

@@ -141,9 +141,12 @@ def labels(direction: str) -> Iterator[Label]:
     yield Label("1", 9.2, 13.97)
     yield Label("1", 145, 13.97)
     yield Label("0V  0V   +24V DC", 137.5, 11.5)
+    yield Label("X5", 147.8, 8.255)
     yield Label("LAST", 139.065, 17.6)
+    yield Label("JP2", 139.065, 25.6)
     if direction == "out":
         yield Label("FIRST | OTHER", 20.6, 4.8)
+        yield Label("JP1", 26.8, 7.62)
     for line in netlists.LINES:
         left = _first_pole(line)
         yield Label(str(line), left + _POLE_PITCH / 2, 68.2, 1.3)
@@ -152,6 +155,17 @@ def labels(direction: str) -> Iterator[Label]:
             yield Label("-", left + _POLE_PITCH + 0.6, 68.2)
         if line % PLUG_LINES == 1:
             yield Label(f"X{line // PLUG_LINES + 1}", left - 3.8, 66)
+
+
+def drawing_notes() -> Iterator[Label]:
+    """What the assembly drawing says below the card."""
+    notes = (
+        f"{WIDTH:g} x {HEIGHT:g} mm, two layers, 1.6 mm FR-4, 35 um copper. All parts on the top.",
+        "A cut corner marks pin 1 of a chip, and the cathode of an LED. The square pad of C5 is +.",
+        "This design has been checked by computer only, and never built. Try one card first.",
+    )
+    for row, note in enumerate(notes):
+        yield Label(note, WIDTH / 2, HEIGHT + 5 + 3.5 * row, 1.6)
 
 
 def _first_pole(line: int) -> float:

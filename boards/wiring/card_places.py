@@ -12,7 +12,7 @@ from boards.catalogue import Board, Pin
 from boards.wiring.circuits import circuit_of
 from boards.wiring.places import ChainPlace
 from gateware.io.chains import CHIP_BITS, MAX_CHAIN_CHIPS
-from gateware.io.terminals import Terminal
+from gateware.io.terminals import POLARITY, Terminal
 from synth.errors import InputError
 
 CARD_CHIPS = 2
@@ -73,7 +73,8 @@ def card_place(place: ChainPlace, direction: str) -> CardPlace:
 
 
 def suits_card(terminal: Terminal) -> bool:
-    """Whether a card has this line's circuit. A plain line that names no circuit suits one too."""
+    """Whether a card has this line's circuit. A plain line that names no circuit suits one too,
+    unless it carries a polarity: that may be the 220 V pair of a two-wire point."""
     if (circuit := circuit_of(terminal)) is not None:
         return circuit.name in _CIRCUITS_ON_CARDS.values()
     line = replace(terminal.line, circuit=_CIRCUITS_ON_CARDS[terminal.direction])
@@ -81,7 +82,7 @@ def suits_card(terminal: Terminal) -> bool:
         circuit_of(replace(terminal, line=line))
     except InputError:
         return False
-    return line.active == "low"
+    return line.active == "low" and line.adapter != POLARITY
 
 
 def card_lines(terminals: Iterable[Terminal]) -> Counter[str]:

@@ -120,7 +120,7 @@ _CIRCUITS: tuple[Circuit, ...] = (
         "12-25v-ac-full-wave",
         "12–25 V AC input, full-wave",
         volts=(12, 25),
-        off_volts=4,
+        off_volts=3,  # a 3.3 V Zener diode conducts from far below its voltage
         on_volts=9,
         zener_volts=3.3,
         alternating=True,

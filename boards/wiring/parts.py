@@ -185,6 +185,12 @@ def _supply_warnings(terminals: Sequence[Terminal], allocation: Allocation) -> I
         )
     if allocation.has_cards:
         yield "The line cards are for 24 V only, never for mains. No card has been built yet."
+        on_cards = (each for each in terminals if allocation.card_place(each.name))
+        if assumed := [each.name for each in on_cards if not each.line.circuit]:
+            yield (
+                f"These lines name no circuit, and were put on cards: {_some(assumed)}. "
+                "Check that the interlocking works each of them at 24 V."
+            )
     elif allocation.chains and all(x.line.circuit and suits_card(x) for x in terminals):
         yield (
             "These lines would fit on line cards. If nothing is wired yet, delete the station's "
@@ -193,9 +199,10 @@ def _supply_warnings(terminals: Sequence[Terminal], allocation: Allocation) -> I
 
 
 def may_short_its_feed(terminal: Terminal) -> bool:
-    """A polarity output on a mains contact is how release 1 wired a two-wire point."""
+    """A polarity output on a plain contact is how release 1 wired a two-wire point."""
     circuit = circuit_of(terminal)
-    return terminal.line.adapter == POLARITY and circuit is not None and circuit.name == "contact"
+    is_plain = circuit is not None and circuit.name in ("contact", "contact-24v")
+    return is_plain and terminal.line.adapter == POLARITY
 
 
 def is_hazardous(terminal: Terminal) -> bool:

@@ -3,6 +3,7 @@
 The models are simple ones, not the makers'. Chips have their clamp diodes and their drive.
 """
 
+from math import log
 from typing import NamedTuple
 
 import pytest
@@ -35,6 +36,8 @@ RELAYS = {
     "AQY216EH": ("1", "2", 120, 600, 0.05),
     "AQZ204": ("2", "1", 3.2, 400, 0.5),
 }
+# The most that an MMSZ52xxB of each voltage may leak, in amperes, and at what voltage.
+ZENER_LEAKAGE = {3.3: (25e-6, 1), 4.7: (5e-6, 2), 6.8: (3e-6, 5)}
 LVC244 = {2: 18, 4: 16, 6: 14, 8: 12, 11: 9, 13: 7, 15: 5, 17: 3}
 HC595_OUTPUTS = (15, 1, 2, 3, 4, 5, 6, 7)
 HC165_INPUTS = (11, 12, 13, 14, 3, 4, 5, 6)
@@ -105,8 +108,8 @@ def _device(part, name, pins, corner, tag):
         case "LED":
             return [f"v{name} {two} {name}_in 0", f"d{name} {name}_in {one} red{tag}"]
         case "Zener diode":
-            model = f".model z{name} d(is=1n bv={part.size * corner.scale} ibv=1m)"
-            return [f"d{name} {two} {one} z{name}", model]
+            knee = _zener_knee(part.size, corner)
+            return [f"d{name} {two} {one} z{name}", f".model z{name} d(is=1n {knee})"]
         case "transistor":
             model = f".model n{name} npn(is=7f bf={40 if corner.scale > 1 else 400} br=1)"
             return [f"q{name} {pins['3']} {one} {two} n{name}", model]
@@ -150,6 +153,15 @@ def _device(part, name, pins, corner, tag):
             )
     assert kind in ("pin header", "pin socket", "terminal header"), part
     return []
+
+
+def _zener_knee(nominal, corner):
+    """A low-voltage Zener diode conducts well below its nominal voltage, which is for 20 mA."""
+    volts = nominal * corner.scale
+    if corner.scale > 1 or nominal not in ZENER_LEAKAGE:
+        return f"bv={volts} ibv=1m"
+    amps, at_volts = ZENER_LEAKAGE[nominal]
+    return f"bv={volts} ibv=20m nbv={(volts - at_volts) / (0.02586 * log(20e-3 / amps))}"
 
 
 def _led(name, anode, cathode, tag):

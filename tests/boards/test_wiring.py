@@ -1,13 +1,19 @@
 import csv
 import io
+import shutil
 
 import pytest
 
 from boards.catalogue import BOARDS
 from boards.wiring.allocation import allocate_device, allocate_station
+from boards.wiring.allocation_file import read_shares, write_shares
 from boards.wiring.lists import wiring_files
 from boards.wiring.parts import warnings
+from gateware.io.terminals import terminals
 from tests.boards.lines import many, terminal
+from tests.support import ROOT
+from wayside.building.splitting import split
+from wayside.stations.reader import read_station
 
 ICEBREAKER = BOARDS["icebreaker"]
 
@@ -108,7 +114,9 @@ def test_each_circuit_is_told_which_supply_to_take_and_each_supply_is_listed():
     assert found["resistor", "100 Ω"] == found["contactor", "LC1D09BD"] == 1
 
 
-@pytest.mark.parametrize(("circuit", "shorts"), [("contact", True), ("two-wire-detection", False)])
+@pytest.mark.parametrize(
+    ("circuit", "shorts"), [("contact", True), ("contact-24v", True), ("two-wire-detection", False)]
+)
 def test_a_two_wire_point_wired_as_release_1_had_it_is_warned_of(circuit, shorts):
     lines = [terminal("detection.forward", "out", circuit=circuit, adapter="polarity")]
     allocation = allocate_device(ICEBREAKER, lines, {})
@@ -134,3 +142,21 @@ def test_a_line_that_its_circuit_inverts_is_pointed_out(circuit, inverted):
     allocation = allocate_device(ICEBREAKER, lines, {})
     assert ("dead or open: x" in warnings(lines, allocation)[-1]) == inverted
     assert ("no voltage" in lists(lines, allocation)["wiring.csv"][0]["note"]) == inverted
+
+
+def test_a_bench_of_release_1_keeps_its_pins_file_and_its_wiring_list(tmp_path):
+    stored = ROOT / "tests/released_1/halt"
+    pins = shutil.copy(stored / "halt.pins.toml", tmp_path / "halt.pins.toml")
+    station = read_station(stored / "halt.toml")
+    (share,) = split(station, ICEBREAKER, read_shares(pins, ICEBREAKER))
+    write_shares(pins, [share])
+    assert pins.read_bytes() == (stored / "halt.pins.toml").read_bytes()
+    files = wiring_files(terminals(station.model, controls=False), share.allocation)
+    assert files["wiring.csv"].encode() == (stored / "built/wiring.csv").read_bytes()
+    old, new = (stored / "built/service.csv").read_text("utf-8"), files["service.csv"]
+    assert service_pins(old) == service_pins(new) and len(service_pins(old)) == 6
+
+
+def service_pins(text):
+    rows = csv.DictReader(io.StringIO(text))
+    return {row["signal"]: (row["header"], row["header_pin"]) for row in rows if row["fpga_pin"]}

@@ -163,6 +163,15 @@ def test_other_circuits_get_the_pins_that_the_plug_leaves_free_and_never_a_card(
         allocate_station(ICEBREAKER, many(0, 257), cards=True)
 
 
+def test_a_two_wire_point_is_never_taken_for_24_volts_and_other_guesses_are_told():
+    pair = [terminal(way, way, adapter="polarity") for way in ("in", "out")]
+    named = terminal("relay", circuit="24v-dc", adapter="polarity")
+    lines = [*pair, named, terminal("plain")]
+    allocation = allocate_station(ICEBREAKER, lines, cards=True)
+    assert [x.name for x in lines if allocation.card_place(x.name)] == ["relay", "plain"]
+    assert any("were put on cards: plain. " in text for text in warnings(lines, allocation))
+
+
 def test_the_pins_file_remembers_cards_and_loose_wiring_stays_loose(tmp_path):
     path, allocation = tmp_path / "s.pins.toml", allocate_station(ICEBREAKER, LINES, cards=True)
     write_shares(path, [Share(("d",), allocation)])
