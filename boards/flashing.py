@@ -1,6 +1,7 @@
 """Write a built bitstream to a board, with that board's own programmer, and verify it."""
 
 import json
+import os
 import shutil
 import subprocess
 import sys
@@ -16,6 +17,8 @@ from synth.errors import CheckFailed, InputError
 from synth.support.files import read_bytes
 
 _REBUILD = "Run `wayside build` again."
+_UNSEEN = "so do not take the board for flashed"
+_TO_WRITE, _READ_BACK = "bitstream.bin", "read-back.bin"
 _HOW_TO_GET = {
     "iceprog": "It is a part of Project IceStorm. On Debian or Ubuntu: sudo apt install "
     "fpga-icestorm. On Windows and macOS: unpack the OSS CAD Suite "
@@ -67,21 +70,23 @@ def program(bitstream: Bitstream) -> None:
     """Write the flash. This returns only if it was read back and found right: a programmer's exit
     status of 0 does not say so."""
     name, *options = bitstream.board.programmer
-    found = _find_programmer(bitstream.board)
-    said = _run(name, [found, *options, str(bitstream.path.resolve())])
-    if name in _VERIFIED:
-        if _VERIFIED[name] not in said:
-            cause = f"{name} did not say that it verified the flash, so the board is not flashed"
-            raise CheckFailed(cause, cure=_IF_IT_FAILS[name])
-        return
-    written = read_bytes(bitstream.path)
+    found, written = _find_programmer(bitstream.board), read_bytes(bitstream.path)
+    # The programmers get plain names in a folder of their own: icesprog's script splits a path at
+    # its spaces, and on Windows they cannot open one with letters outside the system's code page.
     with TemporaryDirectory(prefix="wayside-") as scratch:
-        copy = Path(scratch) / "flash.bin"
-        _run(name, [found, "-r", "-l", str(len(written)), str(copy)])
-        if not copy.is_file():
-            cause = f"{name} read nothing back from the flash, so the board is not flashed"
+        folder = Path(scratch)
+        (folder / _TO_WRITE).write_bytes(written)
+        said = _run(name, [found, *options, _TO_WRITE], folder)
+        if name in _VERIFIED:
+            if _VERIFIED[name] not in said:
+                cause = f"{name} did not say that it verified the flash, {_UNSEEN}"
+                raise CheckFailed(cause, cure=_IF_IT_FAILS[name])
+            return
+        _run(name, [found, "-r", "-l", str(len(written)), _READ_BACK], folder)
+        if not (folder / _READ_BACK).is_file():
+            cause = f"{name} read nothing back from the flash, {_UNSEEN}"
             raise CheckFailed(cause, cure=_IF_IT_FAILS[name])
-        if read_bytes(copy) != written:
+        if read_bytes(folder / _READ_BACK) != written:
             raise CheckFailed("the flash differs from the bitstream", cure=_IF_IT_FAILS[name])
 
 
@@ -90,17 +95,17 @@ def _find_programmer(board: Board) -> str:
     for each in (name, *_OTHER_NAMES.get(name, ())):
         # pip puts tinyprog beside Wayside, and that folder need not be on PATH.
         if found := shutil.which(each) or shutil.which(each, path=sysconfig.get_path("scripts")):
-            return found
+            return os.path.abspath(found)
     cause = f"{name}, the programmer of the {board.title}, is not installed"
     raise CheckFailed(cause, cure=_HOW_TO_GET[name])
 
 
-def _run(name: str, command: list[str]) -> bytes:
+def _run(name: str, command: list[str], folder: Path) -> bytes:
     """All that the programmer prints, which the user sees as it comes."""
     said = bytearray()
     try:
         with subprocess.Popen(
-            command, bufsize=0, stdout=subprocess.PIPE, stderr=subprocess.STDOUT
+            command, cwd=folder, bufsize=0, stdout=subprocess.PIPE, stderr=subprocess.STDOUT
         ) as process:
             assert process.stdout
             while piece := process.stdout.read(4096):

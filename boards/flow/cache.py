@@ -4,9 +4,9 @@ import hashlib
 import os
 import pickle
 import zipfile
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Set
 from contextlib import suppress
-from dataclasses import is_dataclass
+from dataclasses import fields, is_dataclass
 from enum import Enum
 from functools import cache
 from io import BytesIO
@@ -49,7 +49,7 @@ def cached(
     shelf: str = BUILDS,
     if_found: str = "Nothing has changed: taking the proved build from the cache",
 ) -> dict[str, bytes]:
-    """The files that `build` makes. The repr of `ingredients` must tell all that it takes."""
+    """The files that `build` makes. `ingredients` must hold all that it takes."""
     key = _key(ingredients)
     if files := fetch(key, shelf):
         progress(if_found)
@@ -82,7 +82,33 @@ class _DataUnpickler(pickle.Unpickler):
 
 
 def _key(ingredients: object) -> str:
-    text = repr((source_digest(), tool_versions(), ingredients))
+    return fingerprint((source_digest(), tool_versions(), ingredients))
+
+
+def fingerprint(ingredients: object) -> str:
+    """A hash of every field that counts in a comparison, whatever a class's repr leaves out."""
+    known: dict[int, tuple[object, str]] = {}  # the value is kept, so that its id stays its own
+
+    def text(value: Any) -> str:
+        if value is None or isinstance(value, str | int):
+            return repr(value)
+        if isinstance(value, tuple | list):
+            return f"[{','.join(map(text, value))}]"
+        if isinstance(value, Mapping):
+            return f"{{{','.join(map(text, value.items()))}}}"
+        if isinstance(value, Set):
+            return f"<{','.join(sorted(map(text, value)))}>"
+        if not is_dataclass(value):
+            return repr(value)
+        if id(value) not in known:  # a station's parts share a few large tables
+            own = [getattr(value, each.name) for each in fields(value) if each.compare]
+            known[id(value)] = value, _hash(type(value).__name__ + text(own))
+        return known[id(value)][1]
+
+    return _hash(text(ingredients))
+
+
+def _hash(text: str) -> str:
     return hashlib.sha256(text.encode(errors="backslashreplace")).hexdigest()
 
 

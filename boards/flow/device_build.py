@@ -59,5 +59,4 @@ def build_device(
             model, logics, lines, allocation, top, options=options, facts=facts, progress=progress
         )
 
-    far_ends = [line.far_ends for line in model.lines]  # which a model's repr leaves out
-    return cached((model, far_ends, board, options, filter_ms, step_ms, pins), build, progress)
+    return cached((model, board, options, filter_ms, step_ms, pins), build, progress)

@@ -9,7 +9,7 @@ from amaranth.lib.wiring import In, Out
 from gateware.link.commands import Commands
 from gateware.link.event_log import EventLog
 from gateware.link.framing import Deframer, Framer
-from gateware.link.protocol import LOG_DEPTH, ROW_BITS, STATUS_BITS
+from gateware.link.protocol import LOG_DEPTH, QUIET_BIT, ROW_BITS, STATUS_BITS
 from gateware.link.reporter import Reporter
 from gateware.link.uart import Receiver, Transmitter
 from gateware.station.scan_port import ScanPort
@@ -61,7 +61,16 @@ class Link(wiring.Component):
         wiring.connect(m, wiring.flipped(port.change), events.change)
         wiring.connect(m, events.log, reporter.log)
         wiring.connect(m, reporter.frame, framer.frame)
-        wiring.connect(m, framer.bytes, transmitter.bytes)
+
+        may_talk = Signal()
+        with m.If(deframer.frame.end | port.time[QUIET_BIT]):
+            m.d.sync += may_talk.eq(1)
+        # Until then reports are dropped, as they would be by a port that nobody has opened.
+        m.d.comb += [
+            transmitter.bytes.payload.eq(framer.bytes.payload),
+            transmitter.bytes.valid.eq(framer.bytes.valid & may_talk),
+            framer.bytes.ready.eq(transmitter.bytes.ready),
+        ]
 
         pressed = Signal()
         m.d.sync += pressed.eq(self.restart)

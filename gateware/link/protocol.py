@@ -17,6 +17,9 @@ NUMBER_BITS = 16
 MAX_ACCESSES = 255  # in one command
 MAX_RECORDS = 32  # in one report
 LOG_DEPTH = 512
+# After power-up a board sends nothing until it hears a FLAG, or this bit of its time rises (16 s).
+# Windows listens to each new serial port, and may take one that talks for a mouse.
+QUIET_BIT = 14
 
 
 class Command(IntEnum):

@@ -3,6 +3,7 @@
 import hashlib
 import json
 import os
+import shutil
 
 import pytest
 
@@ -10,6 +11,7 @@ from wayside.cli import main
 
 pytestmark = pytest.mark.skipif(os.name == "nt", reason="the fake programmers are shell scripts")
 
+CP = shutil.which("cp")
 # icesprog verifies nothing, so it is asked to read the flash back: -r -l LENGTH FILE.
 READ_BACK = r"""[ "$1 $2 $3" = "-r -l 4" ] && printf '\176\252\231%s' '{}' > "$4" """
 WORKING = {
@@ -28,6 +30,7 @@ class Desk:
         self.tools, self.log, self.capsys = root / "tools", root / "log", capsys
         self.folder, self.source = root / "моя збірка", root / "point.toml"
         self.bitstream, self.record = self.folder / "-стрілка.bin", self.folder / "build.json"
+        self.chip = root / "chip"
         self.tools.mkdir()
         self.folder.mkdir()
         self.source.write_text("format = 1")
@@ -49,7 +52,9 @@ class Desk:
         script = self.tools / name
         then = WORKING[name.partition(".")[0]] if then is None else then
         log = f"[ \"$1\" = -r ] || printf '%s\\n' {name} \"$@\" > '{self.log}'"
-        script.write_text(f"#!/bin/sh\n{log}\n{then}\nexit {status}\n")
+        # As in icesprog's script, the arguments are split at their spaces.
+        keep = f"""[ "$1" = -r ] || {{ for last in $@; do :; done; {CP} "$last" '{self.chip}'; }}"""
+        script.write_text(f"#!/bin/sh\n{log}\n{keep}\n{then}\nexit {status}\n")
         script.chmod(0o755)
 
     def flash(self, status, folder=None):
@@ -83,7 +88,9 @@ def test_each_board_has_its_own_programmer(desk, board, command, source):
     assert source in desk.flash(1)
     desk.install(command[0])
     said = desk.flash(0)
-    assert desk.log.read_text("utf-8").splitlines() == [*command, str(desk.bitstream.resolve())]
+    *given, file = desk.log.read_text("utf-8").splitlines()
+    assert given == command and file.isascii()
+    assert desk.chip.read_bytes() == desk.bitstream.read_bytes()
     assert ("jumper" in said) == (board in ("hx8k", "upduino"))
     assert ("tinyprog -b" in said) == (board == "tinyfpga-bx")
 

@@ -11,7 +11,10 @@ def boards(
         str | None, typer.Argument(metavar="[BOARD]", help="A board whose pins to list.")
     ] = None,
 ) -> None:
-    """List the boards, or the pins of one."""
+    """List the boards, or the pins of one.
+
+    Example: wayside boards upduino
+    """
     if name is None:
         _list_boards()
     else:

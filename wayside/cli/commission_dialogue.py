@@ -58,6 +58,12 @@ def converse(check: Commissioning, bench: BoardBench, _: Translator) -> None:
             )
         )
     elif check.total:
+        print(
+            _(
+                "Every output will be switched on in turn, even one that is in no loop. "
+                "The interlocking must be disconnected."
+            )
+        )
         print(_("Round {number}", number=check.round))
     with stopping(stopped.set), Meter(_("Lines worked"), check.total) as meter:
         while not check.is_finished and not stopped.is_set():

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from gateware.link.protocol import Command, Flags, Frame
+from gateware.link.protocol import FLAG, Command, Flags, Frame
 from wayside.link.frames import Deframer, Report, framed, read_report
 from wayside.link.ports import Port
 
@@ -30,6 +30,7 @@ class Channel:
         self._number = self._sendings = 0
         self._due = 0.0
         self._unframed = 0  # bytes since the last intact frame
+        self._woken_at: float | None = None
 
     @property
     def is_idle(self) -> bool:
@@ -37,9 +38,7 @@ class Channel:
 
     @property
     def is_silent(self) -> bool:
-        port = self.port
-        under_way = min(self._unframed, _LONG_FRAME_BYTES) * port.byte_seconds
-        return port.clock() - self.heard_at > SILENCE_LATENCIES * port.latency + under_way
+        return self._has_waited(SILENCE_LATENCIES, self.heard_at)
 
     @property
     def is_deaf(self) -> bool:
@@ -63,6 +62,7 @@ class Channel:
                 if Flags.MORE in report.flags:
                     self._postpone(0)
                 yield report
+        self._wake_if_quiet()
 
     def is_finished_by(self, report: Report) -> bool:
         """The order is done, and all that it changed has been reported."""
@@ -73,6 +73,21 @@ class Channel:
             if self.order.command == Command.HELLO and self._done is not None:
                 self._number = (self._done + 1) % 256  # the first report may have been a stale one
             self._transmit()
+
+    def _has_waited(self, latencies: int, since: float) -> bool:
+        port = self.port
+        under_way = min(self._unframed, _LONG_FRAME_BYTES) * port.byte_seconds
+        return port.clock() - since > latencies * port.latency + under_way
+
+    def _wake_if_quiet(self) -> None:
+        """A board that has just been powered waits for a flag. Any other board ignores it."""
+        if not self._has_waited(1, max(self.heard_at, self._woken_at or 0)):
+            return
+        now = self.port.clock()
+        if self._woken_at is None and self._done is None:
+            self.heard_at = now  # its silence counts from here, however long other ports took
+        self.port.write(bytes([FLAG]))
+        self._woken_at = now
 
     def _transmit(self) -> None:
         assert self.order

@@ -12,7 +12,7 @@ from amaranth.sim import Simulator
 from boards.flow.stages import synthesise_with_adapters
 from gateware.io.chains import Chains
 from gateware.io.terminal_block import TerminalBlock
-from gateware.link.protocol import BYTE_SLOTS, LOG_DEPTH
+from gateware.link.protocol import BYTE_SLOTS, FLAG, LOG_DEPTH
 from gateware.station.core import StationCore, join_terminals
 from synth.options import Options
 from wayside.link.assembly import assemble_board
@@ -56,11 +56,21 @@ def station_gateware(
 
 
 class SimulatedBoard(SimulatedPort):
-    """It runs only while it is read from, or `run`. Its options are those of `station_gateware`."""
+    """It runs only while it is read from, or `run`. Its options are those of `station_gateware`.
+
+    It reports from the start, unless it `is_quiet` like a board that has only just been powered.
+    """
 
     name = "sim://"
 
-    def __init__(self, station: Station, devices: Iterable[str] | None = None, **options: Any):
+    def __init__(
+        self,
+        station: Station,
+        devices: Iterable[str] | None = None,
+        *,
+        is_quiet: bool = False,
+        **options: Any,
+    ) -> None:
         design, self.core, self.block = station_gateware(station, devices, **options)
         self.byte_seconds = BYTE_SLOTS * self.core.divisor / self.core.clock_hz
         self.simulator = Simulator(design)
@@ -71,6 +81,8 @@ class SimulatedBoard(SimulatedPort):
         self._pins_in, self._pins_out = self.block.pins_in.init, self.block.pins_out.init
         self._to_board: deque[int] = deque()  # a level for each clock
         self._from_board = bytearray()
+        if not is_quiet:
+            self.write(bytes([FLAG]))
 
     def read(self, *, wait: bool) -> bytes:
         if wait:

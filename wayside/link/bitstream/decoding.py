@@ -1,5 +1,6 @@
 """From a bitstream to a program that simulates it. Nothing but the bits goes into the gates."""
 
+import platform
 import re
 import shutil
 import subprocess
@@ -49,7 +50,7 @@ def prepare_simulator(
         progress("Decoding the bitstream and compiling it with Verilator: once, in about a minute")
         return {_PROGRAM: _compile(gates, package, nets, harness)}
 
-    given = (gates, package, nets, harness)
+    given = (gates, package, nets, harness, platform.platform())
     program = folder / _PROGRAM
     program.write_bytes(cached(given, build, lambda _: None, shelf="simulators")[_PROGRAM])
     program.chmod(0o700)

@@ -55,10 +55,10 @@ step = [
 """
 
 
-def command(*arguments):
+def command(*arguments, status=0):
     with pytest.raises(SystemExit) as stop:
         main(list(map(str, arguments)))
-    assert stop.value.code == 0
+    assert stop.value.code == status
 
 
 @pytest.fixture(scope="module")
@@ -144,6 +144,14 @@ def test_the_filter_and_a_throw_take_their_times_by_the_crystal(built, board):
     assert FILTER_MS <= delay < FILTER_MS + 1 and 49 <= throw <= 50.5
 
 
+def test_a_board_says_nothing_until_it_is_woken(built):
+    with closing(BitstreamBoard(*built("icebreaker"))) as board:
+        for sent in b"", b"\x7e":
+            board.write(sent)
+            board.run(board.clock_hz // 300)
+            assert bool(board.read(wait=False)) == bool(sent)
+
+
 def test_a_pulse_shorter_than_the_filter_is_not_seen(built):
     station, folder = built("icebreaker")
     with Interlocking(station, [BitstreamBoard(station, folder)]) as bench:
@@ -213,6 +221,16 @@ def test_a_board_flashed_by_release_1_works_with_this_host(tmp_path):
 
 LOOPS = {"P1.minus": "P1.to_minus", "P1.motor": "P1.to_plus", "М1.blue_proved": "М1.blue"}
 
+TWO_ROUNDS = """format = 1
+[[rounds]]
+"P1.plus" = "P1.to_plus"
+"P1.minus" = "P1.to_minus"
+"М1.white_proved" = "М1.white"
+[[rounds]]
+"P1.motor" = "P1.to_plus"
+"М1.blue_proved" = "М1.blue"
+"""
+
 
 def commissioning(built, rounds=()):
     station, folder = built("icebreaker")
@@ -242,10 +260,24 @@ def test_commissioning_finds_faults_with_a_person(built):
     assert not_passed(check.journal) == due
 
 
-def test_the_command_passes_sound_loops(built):
+def test_the_command_finds_a_cut_loop_and_goes_on_once_it_is_mended(built, monkeypatch, capsys):
     station, folder = built("icebreaker")
-    port = f"bitstream://{folder}"
-    command("commission", station.path, "--port", port, "--loop", "--wait", "15ms")
+    check = ("commission", station.path, "--port", f"bitstream://{folder}", "--loop")
+    sheet, drive = station.path.with_suffix(".loop-check-simulated.html"), BitstreamBoard.drive
+
+    def drive_through_a_cut(board, levels):
+        drive(board, {name: level and name != "М1.blue" for name, level in levels.items()})
+
+    station.path.with_suffix(".loops.toml").write_text(TWO_ROUNDS, encoding="utf-8")
+    with monkeypatch.context() as patch:
+        patch.setattr(BitstreamBoard, "drive", drive_through_a_cut)
+        command(*check, "--wait", "15ms", status=1)
+    assert "Lines passed: 7. Faulty: 2. Not checked: 0." in capsys.readouterr().out
+    assert "FAILED (simulated)" in sheet.read_text("utf-8")
+    command(*check, "--wait", "15ms")
+    said = capsys.readouterr().out
+    assert "passed earlier: 7" in said and "Round 2" in said and "Round 1" not in said
+    assert "PASSED (simulated)" in (text := sheet.read_text("utf-8")) and "Signature" in text
 
 
 @pytest.mark.parametrize(
