@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -18,6 +19,9 @@ from synth.support.files import read_bytes
 
 _REBUILD = "Run `wayside build` again."
 _UNSEEN = "so do not take the board for flashed"
+# icesprog's script splits a path at its spaces, and on Windows the programmers cannot open one with
+# letters outside the system's code page. For any other path they get a copy with a short name.
+_PLAIN_PATH = re.compile(r"[\w./\\:-]+", re.ASCII)
 _TO_WRITE, _READ_BACK = "bitstream.bin", "read-back.bin"
 _HOW_TO_GET = {
     "iceprog": "It is a part of Project IceStorm. On Debian or Ubuntu: sudo apt install "
@@ -71,12 +75,14 @@ def program(bitstream: Bitstream) -> None:
     status of 0 does not say so."""
     name, *options = bitstream.board.programmer
     found, written = _find_programmer(bitstream.board), read_bytes(bitstream.path)
-    # The programmers get plain names in a folder of their own: icesprog's script splits a path at
-    # its spaces, and on Windows they cannot open one with letters outside the system's code page.
+    path = str(bitstream.path.resolve())
     with TemporaryDirectory(prefix="wayside-") as scratch:
         folder = Path(scratch)
-        (folder / _TO_WRITE).write_bytes(written)
-        said = _run(name, [found, *options, _TO_WRITE], folder)
+        if _PLAIN_PATH.fullmatch(path):
+            said = _run(name, [found, *options, path])
+        else:
+            (folder / _TO_WRITE).write_bytes(written)
+            said = _run(name, [found, *options, _TO_WRITE], folder)
         if name in _VERIFIED:
             if _VERIFIED[name] not in said:
                 cause = f"{name} did not say that it verified the flash, {_UNSEEN}"
@@ -100,7 +106,7 @@ def _find_programmer(board: Board) -> str:
     raise CheckFailed(cause, cure=_HOW_TO_GET[name])
 
 
-def _run(name: str, command: list[str], folder: Path) -> bytes:
+def _run(name: str, command: list[str], folder: Path | None = None) -> bytes:
     """All that the programmer prints, which the user sees as it comes."""
     said = bytearray()
     try:

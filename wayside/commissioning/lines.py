@@ -91,8 +91,11 @@ def _line(
     if (home := homes.get(first.name)) is not None:
         places = shares[home].allocation.places
         board = f"board-{home + 1} " if len(shares) > 1 else ""
-        texts = [place_text(places[x.name], x.direction) for x in wires if x.name in places]
-        place, order = board + ", ".join(texts), (home, 1, 0, 0)
+        placed = [x for x in wires if x.name in places]
+        texts = [place_text(places[x.name], x.direction) for x in placed]
+        cards = [shares[home].allocation.card_place(x.name) for x in placed]
+        shown = (str(card or text) for card, text in zip(cards, texts, strict=True))
+        place, order = board + ", ".join(shown), (home, 1, 0, 0)
         if isinstance(at := places[first.name], ChainPlace):
             chip, order = board + texts[0].partition(":")[0], (home, 0, at.chip, at.bit)
     far_end = ", ".join(dict.fromkeys(x.far_end for x in wires if x.far_end))
