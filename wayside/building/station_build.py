@@ -1,7 +1,6 @@
 """The build of a station: a bitstream for each board."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property, partial
 
@@ -19,7 +18,6 @@ from gateware.io.terminals import terminals
 from synth.automaton import Automaton
 from synth.errors import CheckFailed, InputError
 from synth.logic import Logic
-from synth.model import Model
 from synth.options import Options
 from synth.support.units import format_time
 from synth.timer import MAX_WAIT_MS
@@ -71,13 +69,6 @@ def build_station(
     return builds
 
 
-def _described(model: Model) -> object:
-    """All of a station's model, without the table of each part written out again and again."""
-    numbers = {automaton: number for number, automaton in enumerate(model.automata)}
-    parts = [{**vars(part), "automaton": numbers[part.automaton]} for part in model.parts]
-    return replace(model, parts=()), model.automata, parts
-
-
 class _Builder:
     def __init__(
         self, station: Station, options: Options, filter_ms: Fraction, progress: Progress
@@ -103,15 +94,7 @@ class _Builder:
             own = self._station.only(share.devices)
             self._progress(f"Board {index + 1} of {len(used)}: {len(own.devices)} devices")
             claims = [(each.name, each.invariants, each.times) for each in own.devices.values()]
-            far_ends = [line.far_ends for line in own.model.lines]  # which its repr leaves out
-            ingredients = (
-                self._station.digest,
-                _described(own.model),
-                far_ends,
-                claims,
-                share,
-                index,
-            )
+            ingredients = (self._station.digest, own.model, claims, share, index)
             builds[number] = cached(
                 (ingredients, len(used), self._options, self._filter_ms),
                 partial(self._build, own, share, index, len(used)),
