@@ -49,7 +49,10 @@ def parts_csv(terminals: Sequence[Terminal], allocation: Allocation) -> str:
 
 
 def wiring_rows(terminals: Sequence[Terminal], allocation: Allocation) -> list[Row]:
+    """Columns that a bench has no use for are left out, so its list stays as it was."""
     rows = [_WIRING_COLUMNS, *(_wiring_row(terminal, allocation) for terminal in terminals)]
+    if any(far_ends := [terminal.far_end for terminal in terminals]):
+        rows = [(*row, end) for row, end in zip(rows, ["terminal", *far_ends], strict=True)]
     if not allocation.has_cards:
         return rows
     places = (allocation.card_place(terminal.name) for terminal in terminals)

@@ -60,7 +60,15 @@ def test_wrong_values_miss_the_thresholds(tmp_path, change):
 @pytest.mark.parametrize("sign", [1, -1], ids=["forward", "reversed"])
 def test_dissipation_at_ten_percent_over(tmp_path, circuit, sign):
     """DC of either sign is the worst case: AC of the same RMS heats by their mean."""
-    volts = sign * 1.1 * circuit.volts[1]
+    check_dissipation(tmp_path, circuit, sign * 1.1 * circuit.volts[1])
+
+
+def test_a_circuit_on_twice_its_voltage_overheats(tmp_path):
+    with pytest.raises(AssertionError, match="overheats"):
+        check_dissipation(tmp_path, CIRCUITS["110v-dc"], 220)
+
+
+def check_dissipation(tmp_path, circuit, volts):
     parts = {part.name: part for part in circuit.components}
     nets = {net for part in parts.values() for net in part.pins.values()}
     nets = sorted(nets - {"a", "b", "ground", "pin"})
@@ -75,11 +83,11 @@ def test_dissipation_at_ten_percent_over(tmp_path, circuit, sign):
         if rating := re.search(r"([\d.]+) W", part.part.value):
             is_resistor = part.part.kind == "resistor"
             amps = across(part) / (0.95 * part.size) if is_resistor else drawn
-            assert abs(across(part) * amps) <= 0.5 * float(rating[1])
+            assert abs(across(part) * amps) <= 0.5 * float(rating[1]), f"{part.name} overheats"
             assert not is_resistor or abs(across(part)) * 2**0.5 < 200  # its working voltage
     assert abs(drawn) * 2**0.5 < 0.025  # the LED takes 50 mA
     assert across(parts["U1"]) > -1  # and 6 V reversed
-    assert pin < LOW if sign > 0 or circuit.is_full_wave else pin > HIGH
+    assert pin < LOW if volts > 0 or circuit.is_full_wave else pin > HIGH
 
 
 def runs(flags, step_ms):

@@ -136,6 +136,9 @@ def test_the_contact_card_closes_only_with_both_supplies_and_the_enable(tmp_path
         assert max(loads) < 0.01 and max(indicators) < DARK_AMPS
         assert min(board_volts, own_volts) < 0.6 or ("vboard" in board and has_supply)
 
+    bypassed = not_driving(False) + "rbypass chain_enable output_enable 0.01\n"  # as in release 1
+    assert min(state(bypassed, True, SENDING_ZEROS)[0]) > 23
+
 
 @pytest.mark.parametrize(("has_board", "has_supply"), [(True, True), (False, True), (True, False)])
 def test_the_input_card_reads_its_lines_and_passes_no_power(tmp_path, has_board, has_supply):
@@ -152,3 +155,6 @@ def test_the_input_card_reads_its_lines_and_passes_no_power(tmp_path, has_board,
         assert max(pins[::2]) < LOW and min(pins[1::2]) > HIGH
     assert has_board or board_volts < 0.1
     assert has_supply or own_volts < 0.1
+    if not (has_board and has_supply):  # with no buffers, as in release 1
+        deck += "rforward chain_clock clock 0.01\nrback chain_end in_data 0.01\n"
+        assert min(solve(tmp_path, deck, "v(board_supply)", "v(supply)")) > 1

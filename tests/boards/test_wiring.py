@@ -45,6 +45,12 @@ def test_a_name_is_never_a_formula_or_a_date(name):
     assert lists([terminal(name)])["wiring.csv"][0]["signal"] == f"'{name}"
 
 
+def test_the_interlockings_terminals_are_listed_where_lines_name_them():
+    lines = [terminal("named", far_ends=("XT1:5",)), terminal("formula", far_ends=("=A1",))]
+    rows = lists([*lines, terminal("plain")])["wiring.csv"]
+    assert [row["terminal"] for row in rows] == ["XT1:5", "'=A1", ""]
+
+
 def test_chained_lines_name_chip_and_pin_as_the_data_sheets_do():
     rows = lists(many(26, 9))["wiring.csv"]
     found = [(row["header"], row["chip"], row["header_pin"], row["chip_pin"]) for row in rows]
