@@ -45,9 +45,10 @@ def create_environment() -> None:
         )
 
 
-def install() -> None:
-    wanted = hashlib.sha256(bytes(ROOT) + (ROOT / "pyproject.toml").read_bytes()).hexdigest()
-    if STAMP.exists() and STAMP.read_bytes() == wanted.encode() and not has_pyeda():
+def install(extras: str = "") -> None:
+    digest = hashlib.sha256(bytes(ROOT) + (ROOT / "pyproject.toml").read_bytes()).hexdigest()
+    wanted = digest + extras
+    if STAMP.exists() and STAMP.read_bytes().startswith(wanted.encode()) and not has_pyeda():
         return
     print(f"Installing Wayside into {ENVIRONMENT} (once, about a minute)", file=sys.stderr)
     STAMP.unlink(missing_ok=True)
@@ -59,15 +60,16 @@ def install() -> None:
         # Removing one takes the other's files too, so both go, and spd-pyeda comes back whole.
         pip("--quiet", "uninstall", "--yes", "pyeda", "spd-pyeda")
     # A newer version with no wheel for this computer would need a compiler.
-    pip("install", "--prefer-binary", "-e", ".[test]")
+    pip("install", "--prefer-binary", "-e", f".{extras}")
     STAMP.write_bytes(wanted.encode())
 
 
 def main(arguments: list[str]) -> int:
     if sys.version_info < (3, 11):  # noqa: UP036 (this file runs before pip can say so)
         sys.exit("Wayside needs Python 3.11 or later.")
-    install()
-    if arguments[:1] == ["test"]:
+    is_testing = arguments[:1] == ["test"]
+    install("[test]" if is_testing else "")
+    if is_testing:
         return subprocess.call([PYTHON, "-m", "pytest", "-n", "auto", *arguments[1:]], cwd=ROOT)
     return subprocess.call([PYTHON, "-m", "wayside", *arguments])
 

@@ -9,7 +9,7 @@ import pytest
 
 from tests.support import ROOT
 
-INSTALL, REMOVE = "install --prefer-binary -e .[test]", "uninstall --yes pyeda spd-pyeda"
+INSTALL, REMOVE = "install --prefer-binary -e .", "uninstall --yes pyeda spd-pyeda"
 
 
 @pytest.fixture
@@ -19,7 +19,7 @@ def install(tmp_path, monkeypatch):
         shutil.copy(ROOT / name, tmp_path)
     monkeypatch.setattr(venv, "create", lambda folder, **_: folder.mkdir(exist_ok=True))
 
-    def run(status=0):
+    def run(status=0, extras=""):
         commands = []
 
         def call(command, **_):
@@ -27,7 +27,7 @@ def install(tmp_path, monkeypatch):
             return status
 
         monkeypatch.setattr(subprocess, "call", call)
-        runpy.run_path(str(tmp_path / "bootstrap.py"))["install"]()
+        runpy.run_path(str(tmp_path / "bootstrap.py"))["install"](extras)
         return [each.removeprefix("--quiet ") for each in commands]
 
     return run
@@ -38,6 +38,12 @@ def test_it_installs_once_and_again_after_a_failure(install):
         install(status=1)
     assert install() == [INSTALL]
     assert install() == []
+
+
+def test_the_tools_for_tests_come_only_when_tests_are_run(install):
+    install()
+    assert install(extras="[test]") == [f"{INSTALL}[test]"]
+    assert install(extras="[test]") == install() == []
 
 
 @pytest.mark.parametrize(
