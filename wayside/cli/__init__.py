@@ -28,6 +28,7 @@ _GROUPS = {
     "Testing an interlocking": (
         "run",
         "campaign",
+        "sweep",
         "serve",
         "replay",
         "reference",

@@ -5,7 +5,7 @@ import typer
 
 from synth.errors import InputError
 from synth.support.files import write_atomically
-from wayside.cli.rig_options import RigOptions, StationArgument, require_ways, with_rig_options
+from wayside.cli.rig_options import RigOptions, StationArgument, require_runnable, with_rig_options
 from wayside.cli.run import (
     JunitOption,
     RecordLanguageOption,
@@ -38,7 +38,6 @@ def campaign(
     from wayside.scenarios.campaign import run_campaign
     from wayside.scenarios.junit import campaign_junit_xml, junit_xml
     from wayside.scenarios.reader import read_scenario
-    from wayside.scenarios.steps import Operate
     from wayside.scenarios.verdicts import campaign_lines
     from wayside.subjects import station_files
 
@@ -47,7 +46,7 @@ def campaign(
         raise InputError("runs cannot share a board or an address", place="--jobs", cure=cure)
     rig = options.rig(station, language)
     scenario = read_scenario(file, rig.station)
-    require_ways(rig, (step.order for step in scenario.steps if isinstance(step, Operate)))
+    require_runnable(rig, [scenario])
     require_apart([*station_files(station), file], [junit, record])
     if junit:
         write_atomically(junit, junit_xml([], unfinished=[scenario]))

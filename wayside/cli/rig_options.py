@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from wayside.scenarios.lock_step import LockStep
     from wayside.scenarios.orders import Order
     from wayside.scenarios.rig import Rig
+    from wayside.scenarios.steps import Scenario
 
 MAX_CYCLE_MS = 10_000
 
@@ -168,6 +169,15 @@ def with_rig_options(*names: str) -> Callable[[Command], Command]:
         return wrapper
 
     return decorate
+
+
+def require_runnable(rig: "Rig", scenarios: Iterable["Scenario"]) -> None:
+    """Refuse now what would otherwise break off in the middle of a run."""
+    from wayside.scenarios.steps import LinkStep, Operate
+
+    taken = [step for scenario in scenarios for step in scenario.steps]
+    require_ways(rig, (step.order for step in taken if isinstance(step, Operate)))
+    rig.require_link(step.fault for step in taken if isinstance(step, LinkStep))
 
 
 def require_ways(rig: "Rig", orders: Iterable["Order"]) -> None:

@@ -6,7 +6,7 @@ import typer
 
 from synth.errors import InputError
 from synth.support.files import write_atomically
-from wayside.cli.rig_options import RigOptions, StationArgument, require_ways, with_rig_options
+from wayside.cli.rig_options import RigOptions, StationArgument, require_runnable, with_rig_options
 from wayside.cli.rig_options import SilenceOption as SilenceOption
 from wayside.cli.rig_options import UnderTestOption as UnderTestOption
 from wayside.cli.shared import progress
@@ -47,14 +47,13 @@ def run(
     from wayside.scenarios.junit import junit_xml
     from wayside.scenarios.reader import read_scenario
     from wayside.scenarios.runner import MAX_RESULT_EVENTS
-    from wayside.scenarios.steps import Operate, longest_time
+    from wayside.scenarios.steps import longest_time
     from wayside.scenarios.verdicts import result_lines, tally
     from wayside.subjects import station_files
 
     rig = options.rig(station, language)
     scenarios = [read_scenario(file, rig.station) for file in files]
-    orders = (x.order for each in scenarios for x in each.steps if isinstance(x, Operate))
-    require_ways(rig, orders)
+    require_runnable(rig, scenarios)
     vcds, logs = _numbered(vcd, len(files)), _numbered(log, len(files))
     require_apart([*station_files(station), *files], [junit, record, *vcds, *logs])
     if junit:  # a run that is killed must not leave the last run's verdict

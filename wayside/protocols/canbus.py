@@ -12,9 +12,11 @@ from typing import Any
 import can
 
 from synth.errors import InputError, unknown
-from wayside.protocols.addresses import FRAME_BITS, AddressMap
+from wayside.protocols.addresses import FRAME_BITS, AddressMap, Entry
 from wayside.protocols.exchange import TURN_MS, Exchange
+from wayside.protocols.link_faults import Transit
 from wayside.protocols.listings import STATUS_PERIOD_MS
+from wayside.stations.station import split_signal
 
 _BUS = re.compile(r"([\w-]+):(.+?)(?:@([0-9]{1,8}))?")
 _FRAME_BYTES = FRAME_BITS // 8
@@ -51,7 +53,9 @@ class CanNode:
         self._writes: deque[Future[None]] = deque()
         self._pictured: Mapping[str, bool] | None = None
         self._frames: dict[int, int] = {}
-        self._unsent: dict[int, None] = {}  # in turn, so that a slow bus starves no frame
+        self._unsent: dict[int, int] = {}  # in turn, so that a slow bus starves no frame
+        self._outgoing = Transit[int](exchange.link, "reports")
+        self._incoming = Transit[int](exchange.link, "commands")
         self._repeat_at = 0.0
         self._full_since: float | None = None
         self._failing: set[str] = set()
@@ -80,17 +84,21 @@ class CanNode:
         if (levels := self._exchange.levels()) is None:
             self._repeat_at = 0.0
             return
+        due: dict[int, None] = {}
         if levels is not self._pictured:
             self._pictured = levels
             for can_id, entries in self._statuses.items():
                 bits = sum(levels[entry.signal] << entry.can_bit for entry in entries)
                 if self._frames.get(can_id) != bits:
-                    self._frames[can_id], self._unsent[can_id] = bits, None
+                    self._frames[can_id], due[can_id] = bits, None
         if (now := time.monotonic()) >= self._repeat_at:
             self._repeat_at = now + STATUS_PERIOD_MS / 1000
-            self._unsent.update(dict.fromkeys(self._frames))
-        for can_id in list(self._unsent):
-            data = self._frames[can_id].to_bytes(_FRAME_BYTES, "little")
+            due.update(dict.fromkeys(self._frames))
+        for can_id in due:
+            _post(self._outgoing, can_id, self._frames[can_id], self._statuses[can_id])
+        self._unsent.update(self._outgoing.arrived(time.monotonic() * 1000))
+        for can_id, bits in list(self._unsent.items()):
+            data = bits.to_bytes(_FRAME_BYTES, "little")
             frame = can.Message(arbitration_id=can_id, is_extended_id=False, data=data)
             try:
                 self._bus.send(frame, timeout=_TURN_SECONDS)
@@ -111,15 +119,22 @@ class CanNode:
             if len(self._writes) >= _MAX_WAITING_WRITES:
                 wait([self._writes[0]], left)
             elif (frame := self._bus.recv(left)) is not None:
-                self._obey(frame)
+                self._hear(frame)
+            for can_id, bits in self._incoming.arrived(time.monotonic() * 1000):
+                values = {x.signal: bool(bits >> x.can_bit & 1) for x in self._commands[can_id]}
+                self._writes.append(self._exchange.write(values))
 
-    def _obey(self, frame: can.Message) -> None:
+    def _hear(self, frame: can.Message) -> None:
         is_foreign = frame.is_extended_id or frame.is_remote_frame or frame.is_error_frame
         entries = self._commands.get(frame.arbitration_id)
         if is_foreign or not entries or len(frame.data) != _FRAME_BYTES:
             return
         if self._exchange.levels() is not None:
             bits = int.from_bytes(frame.data, "little")
-            values = {entry.signal: bool(bits >> entry.can_bit & 1) for entry in entries}
-            self._writes.append(self._exchange.write(values))
+            _post(self._incoming, frame.arbitration_id, bits, entries)
             self.requests += 1
+
+
+def _post(transit: Transit[int], can_id: int, bits: int, entries: list[Entry]) -> None:
+    devices = [split_signal(entry.signal)[0] for entry in entries]
+    transit.send(time.monotonic() * 1000, can_id, bits, entries[-1].can_bit + 1, devices)

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple, TypeVar
 
 from wayside.bench.events import Event
 from wayside.bench.interface import LANDING_MS, Bench, LinkLost
+from wayside.protocols.link_faults import Link
 
 T = TypeVar("T")
 
@@ -31,6 +32,7 @@ class Exchange:
 
     def __init__(self, bench: Bench) -> None:
         self._bench = bench
+        self.link = Link()  # the servers ask it what becomes of each frame
         self._levels = bench.snapshot()[0]
         self._changed: set[str] = set()
         self._was_live, self._turned_at = bench.is_live, time.monotonic()

@@ -7,10 +7,11 @@ from a client that does not read its answers.
 import asyncio
 import socket
 import time
+from collections.abc import AsyncIterator
 from threading import Event, Thread
 
 from pymodbus.framer import FramerSocket
-from pymodbus.pdu import DecodePDU
+from pymodbus.pdu import DecodePDU, ModbusPDU
 
 from wayside.protocols.addresses import AddressMap
 from wayside.protocols.exchange import Exchange
@@ -62,8 +63,9 @@ class ModbusServer:
             client.get_extra_info("socket").setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
             while (frame := await _next_frame(reader)) and client in self._clients:
                 self._clients[client] = True, time.monotonic()
-                client.write(await self._answer(frame))
-                await client.drain()
+                async for reply in self._replies(frame):
+                    client.write(reply)
+                    await client.drain()
                 await asyncio.sleep(0)  # with more of its requests at hand, it would never yield
         except (OSError, asyncio.IncompleteReadError, asyncio.CancelledError):
             pass  # that client's affair, or the end of the server
@@ -71,11 +73,14 @@ class ModbusServer:
             self._clients.pop(client, None)
             client.transport.abort()
 
-    async def _answer(self, frame: bytes) -> bytes:
+    def _replies(self, frame: bytes) -> AsyncIterator[bytes]:
         _, unit, transaction, body = self._framer.decode(frame)
-        response = await self._tables.answer(body, unit)
-        response.transaction_id = transaction
-        return self._framer.buildFrame(response)
+
+        def framed(response: ModbusPDU) -> bytes:
+            response.transaction_id = transaction
+            return self._framer.buildFrame(response)
+
+        return self._tables.replies(body, unit, framed, has_crc=False)
 
 
 async def _next_frame(reader: asyncio.StreamReader) -> bytes | None:

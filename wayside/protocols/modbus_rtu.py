@@ -190,20 +190,23 @@ class RtuServer:
                 echo_bytes = max(echo_bytes - len(data), 0)
             elif not was_silent:
                 was_silent = True
-                if (request := receiver.at_silence()) and (reply := self._reply(request, runner)):
-                    self._port.write(reply)
-                    heard_at, echo_bytes = time.monotonic(), len(reply) * self.line.echoes
+                if request := receiver.at_silence():
+                    echo_bytes = runner.run(self._reply(request)) * self.line.echoes
+                    heard_at = time.monotonic()
             elif time.monotonic() - heard_at > _FORGET_SECONDS:
                 receiver.forget()
                 echo_bytes = 0
 
-    def _reply(self, request: bytes, runner: asyncio.Runner) -> bytes:
-        unit, body = request[0], request[1:]
-        if unit == self.line.unit:
-            return self._framer.buildFrame(runner.run(self._tables.answer(body, unit)))
-        if unit == _BROADCAST and body[0] in WRITE_FUNCTIONS:
-            runner.run(self._tables.answer(body, unit))
-        return b""
+    async def _reply(self, request: bytes) -> int:
+        """Serve a request if it is ours, and give the number of bytes sent."""
+        unit, body, sent = request[0], request[1:], 0
+        if unit == self.line.unit or (unit == _BROADCAST and body[0] in WRITE_FUNCTIONS):
+            framed = self._framer.buildFrame
+            async for reply in self._tables.replies(body, unit, framed, has_crc=True):
+                if unit != _BROADCAST:
+                    self._port.write(reply)
+                    sent += len(reply)
+        return sent
 
 
 def _cannot_open(line: SerialLine, error: Exception) -> InputError:

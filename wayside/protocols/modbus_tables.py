@@ -5,6 +5,8 @@ and the discrete inputs, 16 to a register.
 """
 
 import asyncio
+import time
+from collections.abc import AsyncIterator, Callable
 from contextlib import suppress
 from typing import Any
 
@@ -15,6 +17,8 @@ from pymodbus.pdu import DecodePDU, ExceptionResponse, ModbusPDU
 from wayside.bench.interface import LinkLost
 from wayside.protocols.addresses import AddressMap, Table
 from wayside.protocols.exchange import STALE_SECONDS, Exchange
+from wayside.protocols.link_faults import Copy
+from wayside.stations.station import split_signal
 
 # For each address up to the highest in use, its signals by their bit.
 _Cells = list[dict[int, str]]
@@ -23,6 +27,7 @@ _COIL_FUNCTIONS, _DISCRETE_FUNCTIONS = (1, 5, 15), (2,)
 _HOLDING_FUNCTIONS, _INPUT_FUNCTIONS = (3, 6, 16), (4,)
 _SINGLE_WRITES, _MULTIPLE_WRITES = (5, 6), (15, 16)
 WRITE_FUNCTIONS = _SINGLE_WRITES + _MULTIPLE_WRITES
+_RTU_HEAD, _TCP_HEAD = 3, 9  # the bytes before the data of a read
 _FIXED_REQUEST_BYTES = 5  # a function, an address, and a count or a value
 
 
@@ -41,6 +46,33 @@ class ModbusTables:
             (_INPUT_FUNCTIONS, _cells(addresses, "discrete", in_registers=True)),
         ):
             self._cells.update(dict.fromkeys(functions, cells))
+
+    async def replies(
+        self, request: bytes, unit: int, framed: Callable[[ModbusPDU], bytes], *, has_crc: bool
+    ) -> AsyncIterator[bytes]:
+        """The frames that answer a request, each when it is due: one, unless the link has a fault.
+
+        A fault meets a read on its way back, and a write on its way here.
+        """
+        link, is_write = self._exchange.link, request[0] in WRITE_FUNCTIONS
+        devices = self._devices(request) if link.fault else ()
+        copies = link.fate("commands" if is_write else "reports", request[:3], devices)
+        began, read = time.monotonic(), None if is_write else await self.answer(request, unit)
+        for copy in copies:
+            if copy.delay or copy.late:
+                await asyncio.sleep(began + (copy.delay + copy.late) / 1000 - time.monotonic())
+            if read is not None:
+                frame = framed(read)
+                yield _damaged(frame, len(frame) - (_RTU_HEAD if has_crc else _TCP_HEAD), copy)
+            elif copy.damage is None or not has_crc:
+                data_bytes = 2 if request[0] in _SINGLE_WRITES else len(request) - 6
+                yield framed(await self.answer(_damaged(request, data_bytes, copy), unit))
+
+    def _devices(self, request: bytes) -> set[str]:
+        address = int.from_bytes(request[1:3])
+        count = 1 if request[0] in _SINGLE_WRITES else int.from_bytes(request[3:5])
+        cells = self._cells.get(request[0], [])[address : address + count]
+        return {split_signal(signal)[0] for cell in cells for signal in cell.values()}
 
     async def answer(self, request: bytes, unit: int) -> ModbusPDU:
         """The response to a request, which starts at its function code."""
@@ -98,6 +130,12 @@ class _Store:
         except (LinkLost, TimeoutError):
             return ExcCodes.GATEWAY_NO_RESPONSE
         return None
+
+
+def _damaged(frame: bytes, last_bytes: int, copy: Copy) -> bytes:
+    if copy.damage is None:
+        return frame
+    return copy.damaged(int.from_bytes(frame), 8 * max(last_bytes, 0)).to_bytes(len(frame))
 
 
 def _cells(addresses: AddressMap, table: Table, *, in_registers: bool) -> _Cells:

@@ -10,6 +10,7 @@ from wayside.bench.interface import Bench
 from wayside.protocols.addresses import address_map
 from wayside.protocols.endpoint import format_endpoint, is_loopback, is_serial_line, listen
 from wayside.protocols.exchange import Exchange
+from wayside.protocols.link_faults import Link
 
 if TYPE_CHECKING:
     from wayside.protocols.canbus import CanNode
@@ -31,6 +32,10 @@ class Service:
         """How many Modbus requests and CAN command frames have been served."""
         return sum(server.requests for server in self.servers)
 
+    @property
+    def link(self) -> Link:
+        return self.exchange.link
+
     def submit(self, function: Callable[[], T]) -> Future[T]:
         """Run `function` on the bench's thread. It may write, but must not wait."""
         return self.exchange.submit(function)
@@ -48,6 +53,7 @@ def serving(
         service = Service(stack.enter_context(closing(Exchange(bench))))
         if modbus is not None or can is not None:
             addresses = address_map(bench.station)
+        service.link.can_reorder = modbus is None
         if modbus is not None and is_serial_line(modbus):
             from wayside.protocols.modbus_rtu import RtuServer, parse_serial_line
 

@@ -2,10 +2,12 @@
 
 import json
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import BinaryIO, NoReturn
 
 from pymodbus.client import ModbusTcpClient
-from pymodbus.exceptions import ModbusException
+from pymodbus.exceptions import ModbusException, ModbusIOException
 
 from synth.errors import CheckFailed, InputError
 from wayside.protocols.addresses import address_map
@@ -32,7 +34,7 @@ def answer_lines(station: Station, lines: BinaryIO, answers: BinaryIO) -> None:
 
 
 def poll_modbus(station: Station, endpoint: str, orders: OrderFile | None) -> NoReturn:
-    """Read all outputs and write all commands in each cycle, for as long as the station answers."""
+    """Read all outputs and write all commands in each cycle, while the station is there."""
     host, port = parse_endpoint(endpoint)
     entries = address_map(station).entries
     outputs, commands = (
@@ -41,8 +43,9 @@ def poll_modbus(station: Station, endpoint: str, orders: OrderFile | None) -> No
     )
     interlocking, began = ReferenceInterlocking(station), time.monotonic()
     levels: dict[str | None, bool] = {}
+    timeout = station.interlocking.close_within / 2000  # seconds: half is left for the reaction
     try:
-        with ModbusTcpClient(host, port=port, timeout=5, retries=0) as client:
+        with ModbusTcpClient(host, port=port, timeout=timeout, retries=0) as client:
             while True:
                 start = time.monotonic()
                 message = {
@@ -51,10 +54,10 @@ def poll_modbus(station: Station, endpoint: str, orders: OrderFile | None) -> No
                     "operator": orders.new_orders() if orders else [],
                 }
                 levels |= interlocking.answer(message)["commands"]
-                for block in _blocks(commands):
-                    client.write_coils(
-                        block.start, [levels.get(commands.get(x), False) for x in block]
-                    )
+                with _patience(client):
+                    for block in _blocks(commands):
+                        coils = [levels.get(commands.get(x), False) for x in block]
+                        client.write_coils(block.start, coils)
                 time.sleep(max(0.0, start + CYCLE_SECONDS - time.monotonic()))
     except (ModbusException, OSError) as error:
         cure = "Start `wayside serve` first, and give the address that it prints."
@@ -64,11 +67,21 @@ def poll_modbus(station: Station, endpoint: str, orders: OrderFile | None) -> No
 def _read(client: ModbusTcpClient, outputs: dict[int, str]) -> dict[str, bool]:
     """What the station will not tell is off, which is the safe side."""
     field = dict.fromkeys(outputs.values(), False)
-    for block in _blocks(outputs):
-        answer = client.read_discrete_inputs(block.start, count=len(block))
-        if not answer.isError():
-            field |= {outputs[x]: answer.bits[x - block.start] for x in block if x in outputs}
+    with _patience(client):
+        for block in _blocks(outputs):
+            answer = client.read_discrete_inputs(block.start, count=len(block))
+            if not answer.isError():
+                field |= {outputs[x]: answer.bits[x - block.start] for x in block if x in outputs}
     return field
+
+
+@contextmanager
+def _patience(client: ModbusTcpClient) -> Iterator[None]:
+    """After a missing answer the next request connects anew, so a late one misleads nobody."""
+    try:
+        yield
+    except ModbusIOException:
+        client.close()
 
 
 def _blocks(addresses: dict[int, str]) -> list[range]:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from wayside.reference.hearing import Hearing
 from wayside.reference.lights import Lights
 from wayside.reference.locking import LockedRoute
 from wayside.reference.plan import Plan
@@ -34,7 +35,8 @@ class ReferenceInterlocking:
     def answer(self, message: Mapping[str, Any]) -> dict[str, Any]:
         if message.get("reset"):
             self._reset()
-        field = message.get("field", {})
+        reported, unheard = message.get("field", {}), message.get("unheard", ())
+        field = self._hearing.believed(message["time"], reported, unheard)
         self.view.update(message["time"], field)
         for order in (*self._orders_by_button(field), *message.get("operator", ())):
             self.obey(order)
@@ -116,6 +118,7 @@ class ReferenceInterlocking:
 
     def _reset(self) -> None:
         self.view = FieldView(min(STEADY_MS, self.plan.settings.settle // 2))
+        self._hearing = Hearing(self.plan.settings.close_within // 2)
         self.rules = self.rules_class(self.plan, self.view)
         self.lights = Lights(self.plan.signals, self.view)
         self.locked: dict[str, LockedRoute] = {}

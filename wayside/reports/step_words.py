@@ -3,7 +3,9 @@
 from synth.support.units import format_time
 from wayside.bench.watch import describe
 from wayside.languages import Translator
+from wayside.protocols.link_faults import LinkFault
 from wayside.scenarios import steps
+from wayside.scenarios.link_step import is_harmful
 from wayside.scenarios.orders import order_words
 from wayside.scenarios.watchdogs import RULES
 
@@ -52,6 +54,8 @@ def _action(step: steps.Step, _: Translator) -> str:
             return order_words(step.order, _)
         case steps.Fault():
             return _("Inject the fault {name}", name=step.control)
+        case steps.LinkStep():
+            return _link_words(step.fault, _)
         case steps.SendTrain():
             train = step.train
             sent = _(
@@ -74,3 +78,27 @@ def _action(step: steps.Step, _: Translator) -> str:
         case steps.ExpectFinding():
             return _("Expect a watchdog to find that {rule}", rule=_.message(RULES[step.rule]))
     raise TypeError(step)
+
+
+def _link_words(fault: LinkFault, _: Translator) -> str:
+    if not is_harmful(fault):
+        return _("Restore the link")
+    chances = {
+        "lose": _("link|lost"),
+        "repeat": _("link|repeated"),
+        "reorder": _("link|reordered"),
+        "corrupt": _("link|corrupted"),
+    }
+    words = [_("Cut the link") if fault.cut else _("Disturb the link")]
+    if fault.delay:
+        words.append(_("with a delay of {time}", time=_.message(format_time(fault.delay))))
+    for key, word in chances.items():
+        if chance := getattr(fault, key):
+            words.append(
+                _("{share} % of frames {what}", share=f"{float(chance * 100):g}", what=word)
+            )
+    if fault.direction != "both":
+        words.append(_("reports only") if fault.direction == "reports" else _("commands only"))
+    if fault.devices:
+        words.append(_("for {devices}", devices=", ".join(fault.devices)))
+    return ", ".join(words)

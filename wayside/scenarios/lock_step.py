@@ -12,6 +12,8 @@ from typing import Any, Protocol
 
 from synth.errors import InputError
 from wayside.bench.interface import Bench, Event
+from wayside.protocols.link_faults import Link
+from wayside.scenarios.telegrams import Telegrams
 from wayside.scenarios.under_test import Void
 from wayside.stations.names import normalised, unknown_name
 from wayside.stations.station import Station
@@ -62,18 +64,20 @@ def message_text(message: object) -> str:
 class Cycles:
     """Exchanges messages with `interlocking` while the bench's time passes, from a `reset` on.
 
-    Every message passes through `exchange`. To delay or lose messages, put a function of your own
-    there that calls the one it replaces; it can ask for a turn with `idle_until` or `wake`.
+    The messages themselves are the clock, so they always arrive. A fault of `link` acts on the
+    reports and commands that they carry.
     """
 
     def __init__(self, bench: Bench, interlocking: Interlocking, cycle: int) -> None:
-        self.exchange: Callable[[Message], Message] = interlocking.answer
+        self.link = Link()
         self.cycle, self.is_broken = cycle, False
         self.sent_at: int | None = None  # when the last message went, on the bench's clock
         self._bench, self._interlocking = bench, interlocking
         model = bench.station.model
         self._inputs = frozenset(model.inputs)
         self._told = {name: bool(bench.peek(name)) for name in model.outputs}
+        self._reports = Telegrams(self.link, "reports", self._told)
+        self._commands = Telegrams(self.link, "commands", dict.fromkeys(model.inputs, False))
         self._changed: dict[str, bool] = {}
         self._orders: list[list[str]] = []
         self._origin = self._due = bench.now
@@ -127,23 +131,27 @@ class Cycles:
         self.sent_at, self._due = now, _FOR_EVER
         self.is_broken = True  # until it has answered: an interrupt leaves its answer unread
         try:
-            answer = self.exchange(message)
+            answer = self._interlocking.answer(message)
         except (Void, InputError):
             raise
         except Exception as error:
             raise self._void(f"has raised {quoted(repr(error))}", message) from error
         commands, idle_until = self._understand(answer, message)
         self.is_broken = False
-        if commands:
+        if commands := self._commands.carry(now, commands)[0]:
             self._bench.set(commands)
-        self._book(self._origin + idle_until)
+        is_busy = self._reports.is_busy or self._commands.is_busy
+        self._book(now if is_busy else self._origin + idle_until)
 
     def _message(self, now: int) -> Message:
         told = self._told
         field = {name: level for name, level in self._changed.items() if level != told[name]}
         told.update(field)
         self._changed.clear()
+        field, unheard = self._reports.carry(now, field)
         message: Message = {"time": now - self._origin, "field": field}
+        if unheard:
+            message["unheard"] = unheard
         if self.sent_at is None:
             message = {"time": 0, "reset": True, "field": dict(told)}
         if self._orders:

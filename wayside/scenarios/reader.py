@@ -10,6 +10,7 @@ from synth.support.document import Node, read_document
 from synth.support.units import parse_milliseconds, parse_quantity
 from wayside.bench.names import Names
 from wayside.scenarios import steps
+from wayside.scenarios.link_step import read_link_fault
 from wayside.scenarios.orders import checked_order
 from wayside.scenarios.steps import CampaignPlan, Scenario, Step
 from wayside.scenarios.trains import Train, check_train
@@ -34,6 +35,7 @@ _ACTIONS = {
     "pulse": ("for",),
     "operator": (),
     "fault": ("after", "for"),
+    "link": ("for",),
     "train": (),
     "expect": ("within", "not_before", "for", "since"),
     "never": ("for", "until"),
@@ -176,6 +178,8 @@ class _StepReader:
             case "fault":
                 fault = _among("fault", node, self._station.model.faults)
                 return steps.Fault(fault, _time(table, "after"), duration, name=name)
+            case "link":
+                return steps.LinkStep(read_link_fault(node, self._station), duration, name=name)
             case "train":
                 return steps.SendTrain(self._train(node), name=name)
             case "never":

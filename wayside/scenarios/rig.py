@@ -2,7 +2,7 @@
 
 import threading
 import weakref
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -12,6 +12,8 @@ from synth.errors import InputError
 from wayside.bench.interface import Bench
 from wayside.bench.log import recording
 from wayside.opening import open_bench
+from wayside.protocols.link_faults import Link, LinkFault
+from wayside.scenarios.link_step import obstacle
 from wayside.scenarios.lock_step import Cycles, Interlocking, LockStep
 from wayside.scenarios.results import Result
 from wayside.scenarios.runner import MAX_RESULT_EVENTS, run_scenario
@@ -76,6 +78,16 @@ class Rig:
         if self.lock_step:
             return self.lock_step.name
         return self.command or ", ".join(filter(None, (self.modbus, self.can)))
+
+    def link_obstacle(self, fault: LinkFault) -> str:
+        """Why the link to the interlocking cannot have this fault here. Empty if it can."""
+        has_link = bool(self.lock_step or self.modbus_endpoint or self.can)
+        return obstacle(fault, Link(can_reorder=not self.modbus_endpoint) if has_link else None)
+
+    def require_link(self, faults: Iterable[LinkFault]) -> None:
+        """Refuse to start a run that would break off at a fault which its link cannot have."""
+        for reason in filter(None, map(self.link_obstacle, faults)):
+            raise InputError(reason, cure="--lock-step, --reference and --can take every fault.")
 
     def run(
         self,
@@ -147,7 +159,7 @@ class Rig:
             from wayside.protocols.serving import serving
 
             live = stack.enter_context(serving(bench, modbus=modbus, can=self.can))
-            under_test = SystemUnderTest(lambda: live.polled, self.silence_ms)
+            under_test = SystemUnderTest(lambda: live.polled, self.silence_ms, live.link)
             if live.modbus_address:
                 address = format_endpoint(*live.modbus_address)
             if self.command is None:

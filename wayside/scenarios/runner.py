@@ -10,6 +10,7 @@ from wayside.bench.names import Values
 from wayside.bench.watch import describe
 from wayside.scenarios import steps
 from wayside.scenarios.checks import Checks, Unmet, fail
+from wayside.scenarios.link_step import LinkSteps
 from wayside.scenarios.orders import GivenOrder
 from wayside.scenarios.results import Result, StepResult
 from wayside.scenarios.steps import Scenario
@@ -48,7 +49,9 @@ def run_scenario(
         # In a test of the imitator a collision stops no train: the later steps may await it.
         traffic = Traffic(bench, solid=is_of_interlocking or scenario.limits.strict)
         stack.callback(traffic.close)
-        run = _Run(bench, scenario, operator, traffic, stack, max_events)
+        link = LinkSteps(bench, under_test)
+        stack.callback(link.restore)
+        run = _Run(bench, scenario, operator, traffic, link, stack, max_events)
         result = run.result
         try:
             if under_test:
@@ -58,6 +61,7 @@ def run_scenario(
             if linger:
                 run.watch_on(linger(result))
             run.finish()
+            link.restore()
             if under_test:
                 under_test.await_sign_of_life(bench)
             require_interlocking(
@@ -67,6 +71,8 @@ def run_scenario(
                 is_train_held=run.is_train_held,
             )
             run.checks.require_sound_bench()
+            if result.verdict == "passed":
+                link.require_exercised()
         except (Void, LinkLost) as error:
             result.void_because = str(error)
     result.end = bench.now
@@ -99,10 +105,12 @@ class _Run:
         scenario: Scenario,
         operator: Operator,
         traffic: Traffic,
+        link: LinkSteps,
         stack: ExitStack,
         max_events: int,
     ) -> None:
         self._bench, self._operator, self._traffic = bench, operator, traffic
+        self._link = link
         levels, states = bench.snapshot()
         self.result = Result(
             scenario,
@@ -193,6 +201,8 @@ class _Run:
                 return self.checks.pause(record, step)
             case steps.Fault():
                 return self._inject(record, step)
+            case steps.LinkStep():
+                return self._link.take(record.number, step.fault, step.duration)
             case steps.SendTrain():
                 self._journeys.append((record, self._traffic.send(step.train)))
                 return self._land(record, {}, start)

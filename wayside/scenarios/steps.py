@@ -7,6 +7,7 @@ from typing import ClassVar
 
 from synth.support.document import Node
 from wayside.bench.names import Values
+from wayside.protocols.link_faults import LinkFault
 from wayside.scenarios.orders import Order
 from wayside.scenarios.trains import Train
 from wayside.scenarios.watchdogs import Limits
@@ -65,6 +66,15 @@ class Fault(Step):
     key = "fault"
     control: str
     after: int | None = None
+    duration: int | None = None
+
+
+@dataclass(frozen=True)
+class LinkStep(Step):
+    """Later steps do not wait for `duration`, after which the link is restored."""
+
+    key = "link"
+    fault: LinkFault
     duration: int | None = None
 
 
@@ -144,7 +154,7 @@ def longest_time(steps: Iterable[Step]) -> int:
     """For how long these steps can run if they all pass, leaving out the giving of orders."""
     now, moments = 0, dict[str, int]()
     for step in steps:
-        if not isinstance(step, Fault):  # later steps do not wait for it
+        if not isinstance(step, Fault | LinkStep):  # later steps do not wait for it
             origin = moments.get(getattr(step, "since", None) or "", now)
             within, duration = (getattr(step, x, None) or 0 for x in ("within", "duration"))
             now = max(now, origin + within + duration)

@@ -8,6 +8,7 @@ from typing import Protocol
 from synth.errors import CheckFailed
 from synth.support.units import format_time
 from wayside.bench.interface import Bench
+from wayside.protocols.link_faults import Link
 from wayside.scenarios.child import Child, split_command
 
 START_SECONDS = 60
@@ -20,6 +21,13 @@ class Void(CheckFailed):
 class Connection(Protocol):
     """How a run knows that its interlocking is there. Each method raises `Void` if it is not."""
 
+    @property
+    def link(self) -> Link | None:
+        """Where faults of the link can be set. None if Wayside carries none of the traffic."""
+
+    def wake(self) -> object:
+        """The link's fault has changed."""
+
     def await_start(self, bench: Bench) -> None: ...
 
     def attended(self, bench: Bench) -> AbstractContextManager[None]: ...
@@ -30,9 +38,16 @@ class Connection(Protocol):
 class SystemUnderTest:
     """Known by its count of `requests` to the servers, and perhaps by its process."""
 
-    def __init__(self, requests: Callable[[], int] | None, silence_ms: int) -> None:
-        self._requests, self._silence_ms = requests, silence_ms
+    def __init__(
+        self, requests: Callable[[], int] | None, silence_ms: int, link: Link | None = None
+    ) -> None:
+        self._requests, self._silence_ms, self.link = requests, silence_ms, link
         self._child: Child | None = None
+        self._heard_at = time.monotonic()
+
+    def wake(self) -> None:
+        """It may have been silent only because it awaited an answer that the link withheld."""
+        self._heard_at = time.monotonic()
 
     @contextmanager
     def started(self, words: list[str]) -> Iterator[None]:
@@ -50,15 +65,15 @@ class SystemUnderTest:
 
     @contextmanager
     def attended(self, bench: Bench) -> Iterator[None]:
-        count, heard_at = -1, time.monotonic()
+        count = -1
 
         def look() -> None:
-            nonlocal count, heard_at
+            nonlocal count
             self._require_running()
             if self._requests and self._silence_ms:
-                if count != (count := self._requests()):
-                    heard_at = time.monotonic()
-                elif time.monotonic() - heard_at > self._silence_ms / 1000:
+                if count != (count := self._requests()) or (self.link and self.link.fault):
+                    self.wake()
+                elif time.monotonic() - self._heard_at > self._silence_ms / 1000:
                     raise self._void(f"has been silent for {format_time(self._silence_ms)}")
 
         bench.pollers.append(look)

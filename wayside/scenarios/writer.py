@@ -8,6 +8,8 @@ from fractions import Fraction
 
 from synth.support.units import format_time
 from wayside.bench.watch import describe
+from wayside.protocols.link_faults import LinkFault
+from wayside.scenarios.link_step import written_link_fault
 from wayside.scenarios.steps import KILOMETRES_AN_HOUR, Step
 from wayside.scenarios.trains import Train
 
@@ -34,6 +36,8 @@ def _table(step: Step) -> dict[str, object]:
 
 
 def _written(value: object) -> object:
+    if isinstance(value, LinkFault):
+        return written_link_fault(value)
     if isinstance(value, Train):
         return {
             "name": value.name,

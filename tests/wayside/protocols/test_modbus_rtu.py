@@ -15,6 +15,7 @@ from synth.errors import InputError
 from tests.support import EXAMPLES, need, run_tool, wayside
 from tests.wayside.protocols.rig import PATIENCE, address, eventually, served
 from wayside.protocols.endpoint import is_serial_line
+from wayside.protocols.link_faults import LinkFault
 from wayside.protocols.modbus_rtu import SerialLine, parse_serial_line
 
 tty = pytest.importorskip("tty", exc_type=ImportError)  # Windows has no pseudo-terminals
@@ -82,6 +83,15 @@ def rig():
     with terminal() as (far, name), served(modbus=f"rtu:{name}@115200,8N1,unit=17") as rig:
         rig.far = far
         yield rig
+
+
+def test_a_corrupt_answer_fails_its_checksum_and_a_corrupt_write_is_ignored(rig):
+    rig.service.link.set(LinkFault(corrupt=1))
+    talk(rig.far, request(17, 5, address("Н.red"), 0xFF00))
+    os.write(rig.far, READ_POINT)
+    assert select.select([rig.far], [], [], PATIENCE)[0]
+    difference = int.from_bytes(os.read(rig.far, 512)) ^ int.from_bytes(POINT_IN_PLUS)
+    assert difference.bit_count() == 1 and not rig.on_bench(rig.twin.peek, "Н.red")
 
 
 def test_mbpoll_throws_a_point_by_coils_and_back_by_registers():

@@ -102,16 +102,6 @@ def test_idling_saves_lines_and_changes_nothing_else():
     assert idle.messages == telling != busy.messages
 
 
-def test_messages_can_be_lost_on_their_way():
-    rig = rig_with(Recorder())
-    with rig.set_up() as setup:
-        usual = setup.connection.exchange
-        setup.connection.exchange = lambda message: {} if "operator" in message else usual(message)
-        steps = ('operator = ["throw", "1", "minus"]', 'never = { "1.motor" = true }; for = "1s"')
-        assert setup.run(scenario(*steps)).verdict == "passed"
-    assert rig.run(scenario(*steps)).verdict == "failed"
-
-
 @pytest.mark.parametrize(
     ("answer", "message"),
     [
