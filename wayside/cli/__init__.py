@@ -3,7 +3,7 @@
 import sys
 from importlib import import_module
 from keyword import iskeyword
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -11,6 +11,7 @@ from synth.errors import WaysideError
 
 # Under the headings that `wayside --help` shows.
 _GROUPS = {
+    "First steps": ("examples",),
     "Devices and tables": (
         "models",
         "check",
@@ -42,6 +43,7 @@ _GROUPS = {
     ),
 }
 COMMANDS = {name: heading for heading, names in _GROUPS.items() for name in names}
+_HELP_OPTIONS = ["-h", "--help"]
 
 
 def _show_version(wanted: bool) -> None:
@@ -60,6 +62,15 @@ def _root(
     """Imitators of railway field equipment: from a state table to a proved iCE40 bitstream."""
 
 
+def _show_flags_bare(root: Any) -> None:
+    """Typer would print <bool> beside each flag, as if it took a value."""
+    context = typer.Context(root, help_option_names=_HELP_OPTIONS)
+    for command in (root, *root.commands.values()):
+        for parameter in command.get_params(context):
+            if getattr(parameter, "is_flag", False):
+                parameter.metavar = ""
+
+
 def main(arguments: list[str] | None = None) -> None:
     arguments = sys.argv[1:] if arguments is None else arguments
     for output in (sys.stdout, sys.stderr):
@@ -70,7 +81,7 @@ def main(arguments: list[str] | None = None) -> None:
         no_args_is_help=True,
         pretty_exceptions_enable=False,
         callback=_root,
-        context_settings={"help_option_names": ["-h", "--help"]},
+        context_settings={"help_option_names": _HELP_OPTIONS},
     )
     # Only the command that is asked for is imported, to keep start-up short.
     for name in [name for name in COMMANDS if [name] == arguments[:1]] or COMMANDS:
@@ -80,8 +91,10 @@ def main(arguments: list[str] | None = None) -> None:
             name, cls=getattr(module, "Command", None), rich_help_panel=COMMANDS[name]
         )
         register(getattr(module, attribute))
+    root = typer.main.get_command(app)
+    _show_flags_bare(root)
     try:
-        app(arguments, prog_name="wayside")
+        root(arguments, prog_name="wayside")
     except WaysideError as error:
         print(f"error: {error}", file=sys.stderr)
         sys.exit(error.exit_status)
