@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from boards.wiring.allocation import Allocation
+from boards.wiring.card_places import card_place
 from boards.wiring.places import ChainPlace
 from gateware.io.chains import CHIP_BITS, ChainFinding, Ending
 from gateware.io.terminals import terminals
@@ -20,6 +21,7 @@ class ChainFault:
     input_chips: int = 0  # as the build expects
     output_chips: int = 0
     is_exact: bool = False  # the first input chip that is not heard could not have been missed
+    has_cards: bool = False
 
     def text(self, _: Translator) -> str:
         return " ".join(
@@ -37,6 +39,10 @@ class ChainFault:
         if not (finding.input_fails or finding.output_fails):
             return [_("Both are whole, but the input chips do not load: check chain_latch.")]
         why = [self._input(finding, _) if finding.input_fails else self._output(finding, _)]
+        is_placed = finding.ending != Ending.MARKER and finding.chips < self.input_chips
+        if self.has_cards and finding.input_fails and is_placed:
+            card = card_place(ChainPlace(finding.chips, 0), "in").card
+            why.append(_("{chip} is on input card {card}.", chip=f"IN{finding.chips}", card=card))
         if finding.input_fails and finding.output_fails:
             why.append(
                 _(
@@ -98,7 +104,8 @@ def chain_faults(bench: Bench) -> tuple[ChainFault, ...]:
             if set(share.devices) == set(own.devices):
                 chips = share.allocation.input_chips, share.allocation.output_chips
                 is_exact = finding is not None and _would_show(finding, own, share.allocation)
-                fault = ChainFault(fault.port, finding, *chips, is_exact)
+                has_cards = share.allocation.has_cards
+                fault = ChainFault(fault.port, finding, *chips, is_exact, has_cards)
         faults.append(fault)
     return tuple(faults)
 

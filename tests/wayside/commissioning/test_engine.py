@@ -248,3 +248,10 @@ def test_the_sheet_tells_of_each_line_and_keeps_names_as_text(write, language, w
     chain = ChainFault("COM4", ChainFinding(True, False, Ending.LOW, 1), 3, 2, is_exact=True)
     sheet = wiring_sheet(journal, ["COM4"], [chain], Translator(language))
     assert all(word in sheet for word in (*words, *journal.lines, "XT1:&lt;5&gt;"))
+
+
+@pytest.mark.parametrize(("chip", "card"), [(0, 1), (1, 1), (2, 2), (3, 2)])
+def test_a_break_in_a_chain_of_cards_names_the_card(chip, card):
+    finding = ChainFinding(input_fails=True, output_fails=False, ending=Ending.LOW, chips=chip)
+    fault = ChainFault("COM4", finding, 4, 2, is_exact=True, has_cards=True)
+    assert fault.text(Translator()).endswith(f"IN{chip} is on input card {card}.")
