@@ -76,10 +76,12 @@ def _close_ends(network: Network, line: Line, free: list[End]) -> None:
 def _tell_signals(network: Network, line: Line) -> None:
     """A signal that the interlocking does not know repeats the next one, or is for shunting."""
     signals = line.of_kind("signal")
+    mains = [(n, x.forward) for n, x in enumerate(signals) if x.item.model in MAIN_MODELS]
+    last_forward = max((n for n, forward in mains if forward), default=-1)
+    first_backward = min((n for n, forward in mains if not forward), default=len(signals))
     for index, mark in enumerate(signals):
         if mark.item.model == "?":
-            ahead = signals[index + 1 :] if mark.forward else signals[:index]
-            repeats = any(x.forward == mark.forward and x.item.model in MAIN_MODELS for x in ahead)
+            repeats = index < last_forward if mark.forward else index > first_backward
             mark.item.model = "distant-signal" if repeats else "shunt-signal"
             kind = "distant" if repeats else "shunting"
             text = f"Signals of no stated kind are taken, from where they stand, for {kind} signals"

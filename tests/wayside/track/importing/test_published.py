@@ -111,7 +111,16 @@ def test_our_points_are_those_of_the_published_railml_routes(tmp_path):
         ("69A", "B01T"): {"69W03": "plus"},
     }
     assert {(x.signal, x.to): x.points for x in station.routes} == published
+    kinds = [station.devices[name].name for name in ("69Va", "69W04Y")]
+    assert kinds == ["distant-signal", "shunt-signal"]
     ours = {(x.signal, x.to): x for x in derived(station).routes if x.kind == "train"}
     for route in station.routes:
         own = ours[route.signal, route.to]
         assert (own.points, own.sections) == (route.points, route.sections)
+
+
+def test_the_imported_table_has_the_points_of_each_published_route(tmp_path):
+    source = json.loads(shared("stations/small_infra.json").read_text(encoding="utf-8"))
+    rows = {route.name: route.points for route in sample("small_infra.json", tmp_path)[0].routes}
+    for route in source["routes"]:
+        assert rows.get(route["id"], {}) == published_positions(route), route["id"]

@@ -118,3 +118,19 @@ def test_check_fails_on_a_wrong_table(tmp_path):
         "the route needs −5"
     ) in printed
     assert "have no row, so they are not tested: 'Н1-2ЧУ'" in printed
+
+
+def test_each_entry_of_an_overlap_that_has_several(tmp_path):
+    station = example("double-track")
+    first, *others = station.routes
+    assert (first.overlap, len(first.overlap_points)) == (("4-6СП",), 2)
+    # Point 4 is facing, and the overlap ends at its legs, so either position of it is sound.
+    wrong = [
+        ("4-6СП", replace(first, overlap=())),
+        ("6", replace(first, overlap_points={"4": "plus"})),
+        ("4", replace(first, overlap_points={"6": "plus"})),
+        ("6", replace(first, overlap_points={"6": "minus", "4": "plus"})),
+    ]
+    for name, row in wrong:
+        found = route_findings(with_table(station, tmp_path, routes_csv([row, *others])))
+        assert any(x.text.startswith("'Н-IП'") and f"'{name}'" in x.text for x in found), row
