@@ -44,6 +44,28 @@ _PULSED = (AC, THREE_PHASE, POLARITY)
 _INPUT_24V = InputCircuit(
     "24v-dc", "24 V DC input", (24, 24), off_volts=5, on_volts=15, zener_volts=6.8
 )
+_INPUT_LOW_AC = InputCircuit(
+    "12-25v-ac",
+    "12–25 V AC input",
+    volts=(12, 25),
+    off_volts=4,
+    on_volts=9,
+    zener_volts=4.7,
+    alternating=True,
+    adapters=_PULSED,
+    ends=("feed", "return"),
+)
+_INPUT_MAINS_AC = InputCircuit(
+    "220v-ac",
+    "110–220 V AC input",
+    volts=(110, 220),  # and so the 127 V from a phase to the star point
+    off_volts=30,
+    on_volts=65,
+    zener_volts=33,
+    alternating=True,
+    adapters=_PULSED,
+    ends=("feed", "return"),
+)
 # A relay's rating is a peak value, so each contact's fuse is below that rating over √2.
 _CONTACT_24V = OutputCircuit(
     "contact-24v",
@@ -56,6 +78,11 @@ _CONTACT_24V = OutputCircuit(
 )
 _LAMP_RELAY = Part("relay", "G5RL-1A-E-HR, 24 V DC coil; 16 A, 100 A inrush")
 _CONTACTOR = Part("contactor", "LC1D09BD, 24 V DC coil; three poles")
+
+
+def _full_wave(circuit: InputCircuit) -> InputCircuit:
+    name, title = f"{circuit.name}-full-wave", f"{circuit.title}, full-wave"
+    return replace(circuit, name=name, title=title, adapters=(AC,), is_full_wave=True)
 
 
 def _loaded(name: str, title: str, load: Load) -> OutputCircuit:
@@ -88,58 +115,17 @@ _CIRCUITS: tuple[Circuit, ...] = (
         ends=("their +5 V", "TTL output"),
     ),
     _INPUT_24V,
-    InputCircuit(
-        "12-25v-ac",
-        "12–25 V AC input",
-        volts=(12, 25),
-        off_volts=4,
-        on_volts=9,
-        zener_volts=4.7,
-        alternating=True,
-        adapters=_PULSED,
-        ends=("feed", "return"),
-    ),
+    _INPUT_LOW_AC,
     InputCircuit(
         "110v-dc", "110 V DC input", (110, 110), off_volts=35, on_volts=70, zener_volts=39
     ),
     InputCircuit(
         "220v-dc", "220 V DC input", (220, 220), off_volts=70, on_volts=140, zener_volts=75
     ),
-    InputCircuit(
-        "220v-ac",
-        "110–220 V AC input",
-        volts=(110, 220),  # and so the 127 V from a phase to the star point
-        off_volts=30,
-        on_volts=65,
-        zener_volts=33,
-        alternating=True,
-        adapters=_PULSED,
-        ends=("feed", "return"),
-    ),
-    InputCircuit(
-        "12-25v-ac-full-wave",
-        "12–25 V AC input, full-wave",
-        volts=(12, 25),
-        off_volts=3,  # a 3.3 V Zener diode conducts from far below its voltage
-        on_volts=9,
-        zener_volts=3.3,
-        alternating=True,
-        adapters=(AC,),
-        ends=("feed", "return"),
-        is_full_wave=True,
-    ),
-    InputCircuit(
-        "220v-ac-full-wave",
-        "110–220 V AC input, full-wave",
-        volts=(110, 220),
-        off_volts=30,
-        on_volts=65,
-        zener_volts=33,
-        alternating=True,
-        adapters=(AC,),
-        ends=("feed", "return"),
-        is_full_wave=True,
-    ),
+    _INPUT_MAINS_AC,
+    # The bridge takes a part of the Zener's drop, and so small a Zener diode has a soft knee.
+    replace(_full_wave(_INPUT_LOW_AC), zener_volts=3.3, off_volts=3),
+    _full_wave(_INPUT_MAINS_AC),
     InputCircuit(
         "two-wire-command",
         "Working current of a two-wire point, 220 V DC",
