@@ -40,7 +40,7 @@ _READ = (
     *_MARKS,
     *_TYPE_LISTS,
 )
-_SHAPES = {dict: "an object", list: "a list", str: "text"}
+_SHAPES: Mapping[type, str] = {dict: "an object", list: "a list", str: "text"}
 
 
 class _Object(NamedTuple):

@@ -55,10 +55,10 @@ def compare(table: RouteTable, layout: Layout, devices: Mapping[str, Model]) -> 
             if other not in route.hostile:
                 cause = _CAUSES[conflict.cause].format(conflict.section)
                 remarks.append((_ERROR, f"the hostile route '{other}' is missing: {cause}"))
-        for other in map(routes.__getitem__, route.hostile):
-            is_told = other.name in needed[name] or route.clashes_with(other)
-            if name not in other.hostile and table.is_own(other.name, "hostile") and not is_told:
-                text = f"it lists '{other.name}' as hostile, but '{other.name}' does not list it"
+        for listed in map(routes.__getitem__, route.hostile):
+            is_told = listed.name in needed[name] or route.clashes_with(listed)
+            if name not in listed.hostile and table.is_own(listed.name, "hostile") and not is_told:
+                text = f"it lists '{listed.name}' as hostile, but '{listed.name}' does not list it"
                 remarks.append((_WARNING, text))
         place = table.places[name]
         found += [Finding("route", f"'{name}': {x}", place, is_error) for is_error, x in remarks]
