@@ -30,6 +30,11 @@ _MAX_SEQUENT_ONE_HOT = 1000  # states: each flip-flop's pin reads every other on
 _MAX_ESPRESSO_ONE_HOT = {True: 8, False: 48}
 # A search with `clear` has three kinds of start to compare, and takes so many times the usual work.
 _WORK_WITH_CLEAR = {Effort.NORMAL: 2.5, Effort.HIGH: 1.2}
+# A small table settles sooner, so at normal effort it gets at most this, times its rows to the
+# power 1.5. That halves the time at 40 rows, and changes nothing above 100.
+_SMALL_WORK_WITH_CLEAR = 3200
+# Up to this many states, the detector of one-hot codes costs more than they save.
+_MAX_SHORT_CODES_ONLY = 16
 
 
 def synthesise(
@@ -139,6 +144,8 @@ def _fewest_luts(context: SearchContext) -> Logic:
                 return plain[1]
     if may_clear:
         work = context.work * _WORK_WITH_CLEAR[options.effort]
+        if options.effort == Effort.NORMAL:
+            work = min(work, _SMALL_WORK_WITH_CLEAR * table.size**1.5)
         starts = _starts_with_clear(context, codes[0], work * 0.68)
         return smallest_network(context, starts, work * 0.32, plain)
     if options.searches_code_length and table.states > 3:
@@ -152,10 +159,11 @@ def _fewest_luts(context: SearchContext) -> Logic:
 def _starts_with_clear(context: SearchContext, short: Codes, work: float) -> list[Start]:
     """The best of one-hot and short codes with `clear`, and of `short` ones without it."""
     cleared = with_clear(context.table)
-    one_hot = Start(cleared, fixed_codes(cleared.states, Encoding.ONE_HOT))
     # A network computes next values, as for D flip-flops, and `clear` sees to recovery.
     options = replace(context.options, flip_flop=FlipFlop.D, recovery=False)
     # Short codes decide more of the size than annealing can mend, so they get most of the work.
     codes = varied_codes(replace(context, table=cleared, options=options), work * 0.7, 3)
-    starts = [one_hot, Start(context.table, short), *(Start(cleared, each) for each in codes)]
+    starts = [Start(context.table, short), *(Start(cleared, each) for each in codes)]
+    if cleared.states > _MAX_SHORT_CODES_ONLY or context.options.effort == Effort.HIGH:
+        starts.insert(0, Start(cleared, fixed_codes(cleared.states, Encoding.ONE_HOT)))
     return most_promising(context, starts, work * 0.3)
