@@ -2,10 +2,12 @@
 
 The folder holds the machines, and perhaps peers.tsv with NOVA's terms and earlier Yosys figures.
 Yosys's figures are made afresh. Each synthesis runs in a process of its own, whose start is timed
-too. Not for Windows, which lacks `resource`.
+too. Like an installed package, Wayside is compiled to bytecode first. Not for Windows, which lacks
+`resource`.
 """
 
 import argparse
+import compileall
 import csv
 import json
 import os
@@ -31,6 +33,7 @@ from synth.tables.kiss2 import kiss2_text
 from synth.twolevel.cubes import Cube
 
 STYLES = ("auto", "binary", "one_hot")
+CONSTANT = "constant outputs"
 RUNS = {
     "default": Options(),
     "high": Options(effort=Effort.HIGH),
@@ -148,7 +151,7 @@ def oddities(paths):
         levels = {each for rows in table.rows for row in rows for each in row.outputs.literals()}
         first = seen.setdefault(frozenset(automaton.transitions), path.stem)
         if len(levels) == len(dict(levels)):
-            odd[path.stem] = "constant outputs"
+            odd[path.stem] = CONSTANT
         elif first != path.stem:
             odd[path.stem] = f"identical to {first}"
     return odd
@@ -169,6 +172,9 @@ def luts(paths, recorded, given):
     peers, *runs = columns = list(zip(*rows, strict=True))
     totals = (f"{sum(x.luts for x in each)}/{sum(x.flip_flops for x in each)}" for each in columns)
     show("total", sum(earlier), *totals)
+    constant = sum(reason == CONSTANT for reason in odd.values())
+    print(f"Of {len(paths)} machines, {constant} have constant outputs", end=", ")
+    print(f"and {len(odd) - constant} are identical to another one.")
     for title, results in zip(given.runs, runs, strict=True):
         pairs = list(zip(results, peers, strict=True))
         distinct = [(a, b) for a, b in pairs if a.name not in odd]
@@ -177,6 +183,8 @@ def luts(paths, recorded, given):
         print(f"{ratio(distinct):.3f} without the {len(odd)} that are constant or repeated")
         print(f"{title}, over 10 % and two LUTs worse: {', '.join(worse) or 'none'}")
         show_times(title, results, peers)
+        if odd and distinct:
+            show_times(f"{title} without those {len(odd)}", *zip(*distinct, strict=True))
 
 
 def ratio(pairs):
@@ -223,6 +231,12 @@ def growth(*_):
             show(states, inputs, 4 * states, f"{a.wall:.1f}", f"{b.wall:.1f}", a.luts, b.luts)
 
 
+def compile_packages():
+    """As pip does. Where Python may not write bytecode, each start would compile it all again."""
+    for package in ("synth", "gateware", "boards", "wayside"):
+        compileall.compile_dir(Path(__file__).parents[1] / package, quiet=1)
+
+
 def main():
     parts = {part.__name__: part for part in (luts, terms, growth)}
     parser = argparse.ArgumentParser(description=__doc__)
@@ -241,6 +255,7 @@ def main():
         recorded = {row["machine"]: row for row in rows}
 
     prepare_tools(["yosys"], print)
+    compile_packages()
     for name in given.parts or parts:
         parts[name](paths, recorded, given)
         scale = 1 << (20 if sys.platform == "darwin" else 10)
