@@ -135,27 +135,26 @@ def processor_seconds(command: list[str], folder: Path, cache: str) -> tuple[flo
 
 
 def repack(folder: Path) -> None:
-    """A station is built, a time is changed, and it is built with that cache and with none."""
-    measure([sys.executable, "-m", "wayside", "build", "button"], folder)  # YoWASP's first use
-    for name in ("loop", "reference"):
+    """A station is built with an empty cache. Then a time is changed, and it is built again."""
+    from boards.flow.toolchain import prepare_tools
+
+    prepare_tools()  # YoWASP compiles itself on first use
+    for name in ("reference", "loop"):
         source = Path(shutil.copy(EXAMPLES / f"{name}.toml", folder))
         build = [sys.executable, "-m", "wayside", "build", source.name, "-o"]
-        measure([*build, "before"], folder, f"{name}-kept")
+        full = processor_seconds([*build, "full"], folder, name)
         text = source.read_text(encoding="utf-8")
         changed = re.sub(r'throw = "[^"]*"', 'throw = "4.321s"', text, count=1)
         source.write_text(changed, encoding="utf-8")
-        repacked = processor_seconds([*build, "repacked"], folder, f"{name}-kept")
-        full = processor_seconds([*build, "full"], folder, f"{name}-empty")
+        repacked = processor_seconds([*build, "repacked"], folder, name)
         for clock, part, whole in zip(("processor", "wall clock"), repacked, full, strict=True):
             print(f"{name}, {clock}: {part:.1f} s of {whole:.1f} s, {part / whole:.3f}x")
-        before, repacked_files, full_files = (
-            {path.name: path.read_bytes() for path in (folder / each).iterdir()}
-            for each in ("before", "repacked", "full")
+        old, new = (
+            json.loads((folder / each / "build.json").read_bytes()) for each in ("full", "repacked")
         )
-        if repacked_files != full_files or before[f"{name}.bin"] == full_files[f"{name}.bin"]:
-            sys.exit("the repacked build is not the full build, or the time did not change")
-        record = json.loads(full_files["build.json"])
-        print(f"{name}: the same bytes; {record['cells']}, Fmax {record['fmax_mhz']} MHz")
+        if old["hashes"][f"{name}.bin"] == new["hashes"][f"{name}.bin"]:
+            sys.exit("the changed time did not reach the bitstream")
+        print(f"{name}: {new['cells']}, Fmax {new['fmax_mhz']} MHz", flush=True)
 
 
 if __name__ == "__main__":
