@@ -52,6 +52,9 @@ def build(
         typer.Option("--pin", metavar="LINE=PIN", help="Fix a pin, as in x1=PMOD1A:3."),
     ] = None,
     settings: SetOption = None,
+    cards: Annotated[
+        bool, typer.Option("--cards", help="Wire a station to 24 V line cards, not loose parts.")
+    ] = False,
     *,
     options: Options,
 ) -> None:
@@ -86,6 +89,9 @@ def build(
         if isinstance(subject, Model):
             from boards.flow.device_build import build_device
 
+            if cards:
+                cure = "Put the device in a station file, or build it without --cards."
+                raise InputError("line cards are for a station", place="--cards", cure=cure)
             board = board or get_board(DEFAULT_BOARD)
             files = build_device(
                 subject,
@@ -103,7 +109,9 @@ def build(
             if fixed or step is not None:
                 cure = "A station keeps real time, and its pins are fixed in its own file."
                 raise InputError("--pin and --step are for a single device", cure=cure)
-            builds = build_station(subject, board, options, filter_ms=filter_ms, progress=progress)
+            builds = build_station(
+                subject, board, options, filter_ms=filter_ms, progress=progress, cards=cards
+            )
     except WaysideError:
         _tell_retired(retired)
         raise
