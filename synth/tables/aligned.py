@@ -6,25 +6,47 @@ or else left as it is, to be refused later.
 
 import re
 from collections import Counter
-from itertools import groupby
+from itertools import groupby, pairwise
 
 from synth.tables.blocks import STATE_WORD
+from synth.tables.headings import is_combination
 from synth.tables.spelling import plain
 
 # `S1 / 10` and `S ₂` are one word each.
 _WORDS = re.compile(r"(?:[^\s/]| ?/ ?|(?<=[^\W\d]) (?=[₀-₉]))+")
 _PHRASES = re.compile(r"\S+(?: \S+)*")
 
+# Phrases that are one cell, however the columns are spaced.
+_ONE_CELL = re.compile(
+    r"\b(next|наступний|следующее) (state|стан|состояние)\b(?=.*\S  |.* (out|вих|вых|[yzу]\d*$))|"
+    r"\b(present|current|поточний|текущее) (state|стан|состояние)(?= .*\b(next|наступ|следу))|"
+    r"(?<=[^\W\d]) = (?=[01]+\b)|(?<=\d) = (?=[01]+\b)|(?<=^→) |(?<=^->) |(?<=\w,) (?=[01]+\b)",
+    re.IGNORECASE,
+)
+_GLUE = "\ue000"
+
 _Words = list[re.Match[str]]
 
 
 def aligned_rows(lines: list[str]) -> list[list[str]]:
     lines = [re.sub(r"\s", " ", line.expandtabs()) for line in lines]
+    lines = [_ONE_CELL.sub(lambda found: found[0].replace(" ", _GLUE), line) for line in lines]
     uses = Counter(word for line in lines for word in re.findall(r"[^\s/]+", line))
     rows: list[list[str]] = []
     for has_text, group in groupby(lines, key=lambda line: bool(line.strip())):
         paragraph = list(group)
         rows += _paragraph(paragraph, uses) if has_text else [[] for _ in paragraph]
+    return _with_corners([[text.replace(_GLUE, " ") for text in row] for row in rows])
+
+
+def _with_corners(rows: list[list[str]]) -> list[list[str]]:
+    """A PDF puts an empty line after each row, so a heading with no corner stands alone."""
+    written = [at for at, row in enumerate(rows) if row]
+    for at, below in pairwise(written):
+        row, is_alone = rows[at], below > at + 1 and not (at and rows[at - 1])
+        is_heading = len(row) > 1 and all(is_combination(plain(text)) for text in row[:2])
+        if is_alone and is_heading and len(rows[below]) == len(row) + 1:
+            row.insert(0, "")
     return rows
 
 
@@ -37,6 +59,12 @@ def _is_prose(line: str, uses: Counter[str]) -> bool:
     words = line.split()
     if STATE_WORD.match(line.strip()) and len(words[-1]) < 3:
         return False  # as in `Present state y`
+    if (
+        _GLUE in line
+        and len(words) > 2
+        and re.match(r"(present|current|state|поточ|стан|текущ|состоян)", line.strip(), re.I)
+    ):
+        return False  # the heading of a list of transitions
     if len(words) == 2 and not plain(words[1]).strip("01-"):
         return False  # a state and its output
     once = [word for word in words if uses[word] == 1 and re.fullmatch(r"[^\W\d]{2,}\W?", word)]

@@ -4,6 +4,7 @@ import codecs
 import re
 
 from synth.errors import InputError
+from synth.support.file_kinds import binary_kind
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -23,9 +24,9 @@ _CURE = "Save it as CSV UTF-8, or as an Excel workbook (.xlsx)."
 
 def decode(data: bytes, file: str) -> str:
     """The text, with every kind of line end as a line feed."""
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        cause = "an old Office file (.xls, .doc), or a workbook with a password"
-        raise InputError(cause, place=file, cure=_CURE)
+    if kind := binary_kind(data):
+        cure = "Copy its text into a .txt file, or type the table into a spreadsheet."
+        raise InputError(f"this is {kind}, not text", place=file, cure=cure)
     declared = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     if not declared and b"\0" in data:
         declared = "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"

@@ -4,14 +4,18 @@ import re
 from collections.abc import Sequence
 from functools import lru_cache
 from itertools import pairwise
+from typing import NamedTuple
 
 from synth.tables import limits
 from synth.tables.cells import Cell, Row
-from synth.tables.orders import name_lists, orders_in_notes
-from synth.tables.spelling import literals
+from synth.tables.orders import input_letter, name_lists, orders_in_notes
+from synth.tables.spelling import key, latin, literals, natural
 from synth.twolevel.cubes import Cube
 
 _CURE = "Write every combination in full, in cells formatted as Text."
+_ASSIGNMENT = re.compile(
+    r"(?:[ ,;&∧·]|and )*([^\W\d]\w*(?:[ ,]+[^\W\d]\w*)*) ?= ?([-01]+)(?![\w.])"
+)
 
 
 @lru_cache(maxsize=16384)
@@ -32,60 +36,125 @@ def _product(text: str) -> dict[str, bool]:
     """A bare `x1` is none: textbooks also use it for a symbol of an input alphabet."""
     found = {name.lower(): high for name, high in literals(text)}
     explicit = len(found) > 1 or "=" in text or not all(found.values())
-    return found if explicit and all(name[0] == "x" for name in found) else {}
+    if found and explicit and all(name[0] == "x" for name in found):
+        return found
+    return assignments(text)
+
+
+def assignments(text: str) -> dict[str, bool]:
+    """The levels in the likes of `w=0`, `go=1, stop=0` and `x1x2=01`. Empty for other text."""
+    found: dict[str, bool] = {}
+    at = 0
+    while "=" in text and at < len(text) < 2000:
+        if not (match := _ASSIGNMENT.match(text, at)):
+            return {}
+        levels = match[2]
+        names = split_names(match[1], len(levels))
+        names = [latin(x).lower() if re.fullmatch(r"[xXхХ]\d*", x) else x for x in names]
+        if len(set(names)) != len(levels) or not found.keys().isdisjoint(names):
+            return {}
+        found |= {x: bit == "1" for x, bit in zip(names, levels, strict=True) if bit in "01"}
+        at = match.end()
+    return found
+
+
+def split_names(text: str, count: int) -> list[str]:
+    """The `count` names in `x1x2`, `a b` or `AB`. Empty if there are not so many."""
+    if count == 1:
+        return [] if re.search("[ ,]", text) else [text]
+    for pattern in (r"[^ ,]+", r"[^\W\d_]+\d+", r"[^\W\d_]"):
+        names = re.findall(pattern, text)
+        if len(names) == count and "".join(names) == re.sub("[ ,]", "", text):
+            return names
+    return []
 
 
 def _number(name: str) -> int:
-    return int(name[1:9] or 0)
+    return int(name[1:9]) if re.fullmatch("x[0-9]+", name) else 0
 
 
 def _stated_order(columns: Sequence[Row], labels: Row, captions: Row) -> list[str]:
     """The inputs in the order of the bits, if anything says it."""
-    lists = name_lists(labels, "x")
+    width = sum(max(len(_bits(cell.text)) for cell in x) for x in zip(*columns, strict=True))
+    letter = input_letter(labels, captions, width)
+    lists = name_lists(labels, letter)
     if len(columns[0]) > 1:  # a heading row for each
         return list(dict.fromkeys(name for names in lists for name in names))
-    width = max(len(_bits(cell.text)) for (cell,) in columns)
     orders = {names: cell for names, cell in lists.items() if len(names) > 1}
     if width > 1:
-        orders |= orders_in_notes(captions, "x", width)
+        orders |= orders_in_notes(captions, letter, width)
     if len(orders) > 1:
-        raise [*orders.values()][1].error("the inputs are listed in two ways", "Keep one list.")
+        cure = "Keep one list, or give the order with --inputs."
+        raise [*orders.values()][1].error("the inputs are listed in two ways", cure)
     scattered = [names[0] for names in lists]
-    if not orders and len(scattered) == width and scattered != sorted(scattered, key=_number):
+    if not orders and len(scattered) == width and scattered != sorted(scattered, key=natural):
         cause = f"the inputs are named in the order {' '.join(scattered)}: are the bits so too?"
-        raise next(iter(lists.values())).error(cause, "List them in one cell, as the bits stand.")
+        cure = "List them in one cell as the bits stand, or give the order with --inputs."
+        raise next(iter(lists.values())).error(cause, cure)
     return list(next(iter(orders), ()))
 
 
+class Combinations(NamedTuple):
+    inputs: tuple[str, ...]
+    cubes: list[Cube]
+    bit_order: tuple[str, ...]  # empty where the headings name their inputs
+
+
 def read_combinations(
-    columns: Sequence[Row], labels: Row, captions: Row
-) -> tuple[tuple[str, ...], list[Cube]]:
-    """The inputs' names, and a cube for each column, given its cell in each heading row."""
+    columns: Sequence[Row], labels: Row, captions: Row, given: Sequence[str] = ()
+) -> Combinations:
+    """The inputs, and a cube for each column, given its cell in each heading row.
+
+    `given` are the names from `--inputs`.
+    """
     first = columns[0][0]
-    if len(columns[0]) == 1 and all(_product(cell.text) for (cell,) in columns):
-        products = [_product(cell.text) for (cell,) in columns]
-        order = sorted({name for product in products for name in product}, key=_number)
-        texts = [
-            "".join(str(int(p[name])) if name in p else "-" for name in order) for p in products
-        ]
-        order = [] if order == ["x"] else order
-    else:
-        _require_regular_spans(columns)
-        order = _stated_order(columns, labels, captions)
-        least = len(order) if len(columns[0]) == 1 else 0
-        layers = [_in_full(layer, least) for layer in zip(*columns, strict=True)]
-        texts = ["".join(parts) for parts in zip(*layers, strict=True)]
+    products = [
+        {name: high for cell in column for name, high in _product(cell.text).items()}
+        for column in columns
+    ]
+    if all(_product(cell.text) for column in columns for cell in column):
+        return _from_products(products, given, first)
+    _require_regular_spans(columns)
+    order = list(given) or _stated_order(columns, labels, captions)
+    least = len(order) if len(columns[0]) == 1 and not given else 0
+    layers = [_in_full(layer, least) for layer in zip(*columns, strict=True)]
+    texts = ["".join(parts) for parts in zip(*layers, strict=True)]
     width = len(texts[0])
     limits.require_within(width, limits.MAX_INPUTS, "inputs", first.place)
-    names = [f"x{number}" for number in range(1, width + 1)]
     if order and (len(order) != width or len(set(order)) != width):
-        cause = f"the combinations have {width} bits, but the heading lists {' '.join(order)}"
+        source = "--inputs" if given else "the heading"
+        cause = f"the combinations have {width} bits, but {source} lists {' '.join(order)}"
         raise first.error(cause, "List each input once, in the order of the bits.")
-    if set(order) == set(names):
-        texts = ["".join(text[order.index(name)] for name in names) for text in texts]
-    elif order:
-        names = order
-    return tuple(names), [Cube.parse(text) for text in texts]
+    order = order or [f"x{number}" for number in range(1, width + 1)]
+    names = port_order(order)
+    texts = ["".join(text[order.index(name)] for name in names) for text in texts]
+    return Combinations(names, [Cube.parse(text) for text in texts], tuple(order))
+
+
+def port_order(bit_order: Sequence[str]) -> tuple[str, ...]:
+    """`x1 x2` for bits that stand as `x2 x1`. Names not numbered from 1 keep their places."""
+    numbered = tuple(f"{bit_order[0][0]}{at + 1}" for at in range(len(bit_order)))
+    return numbered if set(numbered) == set(bit_order) else tuple(bit_order)
+
+
+def _from_products(
+    products: list[dict[str, bool]], given: Sequence[str], first: Cell
+) -> Combinations:
+    order = sorted(dict.fromkeys(name for each in products for name in each), key=_number)
+    limits.require_within(len(order), limits.MAX_INPUTS, "inputs", first.place)
+    if len({key(name) for name in order}) < len(order):
+        raise first.error("an input is spelt in two ways", f"Choose among {', '.join(order)}.")
+    names = ("x1",) if order == ["x"] else tuple(order)
+    if set(given) == set(order):
+        names = port_order(given)
+        order = list(names)
+    elif len(given) == len(order) == 1:
+        names = tuple(given)
+    elif given:
+        cause = f"the headings name the inputs {' '.join(order)}, but --inputs names others"
+        raise first.error(cause, "Leave out --inputs.")
+    texts = ("".join(str(int(p[x])) if x in p else "-" for x in order) for p in products)
+    return Combinations(names, [Cube.parse(text) for text in texts], ())
 
 
 def _require_regular_spans(columns: Sequence[Row]) -> None:

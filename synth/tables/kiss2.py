@@ -2,10 +2,15 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 from synth.automaton import Automaton, Transition
 from synth.errors import InputError, unknown
 from synth.tables import limits
+from synth.tables.cells import Cell, Row
+from synth.tables.headings import port_order
+from synth.tables.notes.wording import BEGINS_HERE
+from synth.tables.reading import Account
 from synth.tables.spelling import plain, port_names
 from synth.twolevel.cubes import Cube
 
@@ -19,6 +24,13 @@ _COUNTS = {
 _NAMES = {".ilb": ".ilb", ".inputs": ".ilb", ".ob": ".ob", ".outputs": ".ob"}
 _ENDS = (".e", ".end", ".end_kiss")
 _IGNORED = (".start_kiss", ".model", ".code", ".latch_order")
+_MEANINGS = {
+    **{key: f"the number of {what}" for key, (_, what) in _COUNTS.items()},
+    ".r": "the initial state",
+    ".ilb": "the inputs' names",
+    ".ob": "the outputs' names",
+    ".code": "a state's code",
+}
 
 _Line = tuple[list[str], str]  # its fields and its place
 
@@ -27,7 +39,9 @@ def looks_like_kiss2(text: str) -> bool:
     return re.search(r"^[ \t]*\.i[ \t]+\d", text, re.MULTILINE) is not None
 
 
-def parse_kiss2(text: str, name: str, file: str) -> Automaton:
+def parse_kiss2(text: str, name: str, file: str, account: Account | None = None) -> Automaton:
+    account = account or Account()
+    account.form = "KISS2"
     directives, lines = _split(text, file)
     counts = {key: _count(key, *directives[key]) for key in _COUNTS if key in directives}
     for key in (".i", ".o"):
@@ -48,6 +62,7 @@ def parse_kiss2(text: str, name: str, file: str) -> Automaton:
         if (start := " ".join(fields)) not in numbers:
             raise unknown("initial state", start, states, place=place)
         initial = numbers[start]
+        account.initial_marks.append((start, Cell(start, place)))
     transitions = tuple(
         Transition(state, when, numbers.get(target), outputs, place)
         for when, present, target, outputs, place in rows
@@ -55,8 +70,49 @@ def parse_kiss2(text: str, name: str, file: str) -> Automaton:
     )
     inputs = _names(directives.get(".ilb"), counts[".i"], "x")
     outputs = _names(directives.get(".ob"), counts[".o"], "y")
+    account.hints.require_inputs(len(inputs), file)
+    account.bit_order = inputs = account.hints.inputs or inputs
+    if account.hints.inputs and (ports := port_order(inputs)) != inputs:
+        moved = {x.when: x.when.text(len(inputs)) for x in transitions}
+        cubes = {
+            x: Cube.parse("".join(t[inputs.index(p)] for p in ports)) for x, t in moved.items()
+        }
+        transitions, inputs = tuple(replace(x, when=cubes[x.when]) for x in transitions), ports
     port_names(inputs, outputs, file)
-    return Automaton(name, inputs, outputs, tuple(states), transitions, initial)
+    for _, present, target, _, place in rows:
+        account.take([Cell(present, place)], f"a transition from {present} to {target}")
+    codes = _codes(text, states, file)
+    return Automaton(name, inputs, outputs, tuple(states), transitions, initial, codes=codes)
+
+
+def kiss2_cells(text: str, file: str, account: Account) -> list[Row]:
+    """A row for each line. Without `.r`, a comment is a note that may name the initial state."""
+    rows = []
+    for number, line in enumerate(text.split("\n"), 1):
+        written, sign, comment = plain(line).partition("#")
+        cells = [Cell(written.strip(), f"{file}:{number}")]
+        if written.startswith("."):
+            account.take(cells, _MEANINGS.get(written.split()[0], "a directive"))
+        if sign:
+            cells.append(Cell(f"# {comment.strip()}", f"{file}:{number}, comment"))
+            if account.initial_marks or (written and not BEGINS_HERE.search(comment)):
+                account.take(cells[1:], "a comment")
+        rows.append(cells)
+    return rows
+
+
+def _codes(text: str, states: list[str], file: str) -> tuple[str, ...]:
+    given = dict(re.findall(r"^[ \t]*\.code[ \t]+(\S+)[ \t]+(\S+)", text, re.MULTILINE))
+    codes = tuple(given.get(state, "") for state in states) if given else ()
+    if codes and (
+        len(set(codes)) < len(codes)
+        or not all(re.fullmatch(f"[01]{{{len(codes[0]) or 1}}}", code) for code in codes)
+    ):
+        cure = "Give every state a code of its own, all of one length, or remove these lines."
+        raise InputError(
+            "the `.code` lines are incomplete, or two are the same", place=file, cure=cure
+        )
+    return codes
 
 
 def _split(text: str, file: str) -> tuple[dict[str, _Line], list[_Line]]:

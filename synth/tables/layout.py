@@ -1,8 +1,8 @@
 """Which cells of a block are its headings, its states and its body."""
 
 import re
-from collections.abc import Collection
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from synth.tables.blocks import STATE_WORD, Block, target_key
@@ -11,13 +11,9 @@ from synth.tables.headings import is_combination, is_heading
 from synth.tables.limits import MAX_INPUTS
 from synth.tables.outputs import bits
 from synth.tables.spelling import is_indexed, key
+from synth.tables.words import NEXT, NUMBERING, OUTPUT, REMARKS
 
 _INPUT_WORD = re.compile(r"in(puts?)?\b|вх[іо]д|[xх](\b|_?\d|[₀-₉])", re.IGNORECASE)
-_REMARKS = re.compile(
-    r"(remark|note|comment|description|meaning)s?|примітк[аи]|примечани[ея]|коментар|комментарий"
-    r"|опис(ание)?",
-    re.IGNORECASE,
-)
 
 
 @dataclass(frozen=True)
@@ -31,6 +27,11 @@ class Table:
     labels: Row  # all else in and above the heading
     is_across: bool
     remarks: list[Row]  # columns of words, with a cell for each state
+    numbering: tuple[Cell, ...] = ()
+    groups: Mapping[Cell, str] = field(default_factory=dict)  # the words above an output's heading
+    before_states: tuple[Cell, ...] = ()  # the headings of the outputs left of the states
+    # Mealy outputs that stand beside the next states: a heading, and a cell for each state.
+    beside: tuple[tuple[Row, Row], ...] = ()
 
     @property
     def body(self) -> Row:
@@ -151,8 +152,14 @@ def _table(
     if not body:
         return None
     combinations: list[tuple[Row, Row]] = []
+    numbering: Row = []
+    groups: dict[Cell, str] = {}
+    before_states: Row = []
+    group = ""
     outputs, labels, remarks, wanted = [], [], [], set(columns)
     for at, (above, cells) in enumerate(zip(head, body, strict=True)):
+        upper = " ".join(cell.text for cell in filled(above[:-1]))
+        group = "" if at in wanted or at == state_column else upper or group
         if at in wanted:
             heading = above[layers.start : layers.stop]
             if combinations:  # an empty cell carries on the one that spans it
@@ -163,10 +170,13 @@ def _table(
             continue
         name = (filled(above[max(layers.start - 1, 0) :]) or above)[-1]
         is_title = len(filled(cells)) < len(cells) and not any(bits(cell.text) for cell in cells)
-        is_remark = _REMARKS.fullmatch(name.text) and not any(bits(cell.text) for cell in cells)
+        is_remark = REMARKS.fullmatch(name.text) and not any(bits(cell.text) for cell in cells)
         is_unused = is_remark or name.text in ("№", "#") or not filled([*cells, above[-1]])
-        if at == state_column or (at < state_column and _is_numbering(name, cells)):
+        if at == state_column:
             labels += above
+        elif at < state_column and _is_numbering(name, cells):
+            labels += above
+            numbering += cells
         elif is_unused:
             labels += above
             remarks.append(cells)
@@ -177,40 +187,55 @@ def _table(
             remarks.append(cells)
         else:
             outputs.append((name, cells))
+            groups[name] = group
+            before_states += [name] * (at < state_column)
     table = Table(
         body[state_column], corner, combinations, outputs, filled(labels), is_across, remarks
     )
-    return _halves_joined(_outputs_apart(table))
+    table = replace(
+        table, numbering=tuple(numbering), groups=groups, before_states=tuple(before_states)
+    )
+    return _halves_apart(_outputs_apart(table))
 
 
 def _is_numbering(heading: Cell, cells: Row) -> bool:
     counts = ([str(first + at) for at in range(len(cells))] for first in (0, 1))
-    texts = [cell.text for cell in cells]
+    texts = [cell.text.rstrip(".") for cell in cells]
     # A bare 0, 1 may as well be the outputs of two states.
-    is_named = heading.text.rstrip(".") in ("N", "No", "Nr") or (not heading.text and cells[2:])
+    is_named = NUMBERING.fullmatch(heading.text) or (not heading.text and cells[2:])
     return bool(is_named) and texts in counts
 
 
-def _halves_joined(table: Table) -> Table:
-    """With cells like `S1/0`, where Mealy outputs stand beside the next states, headed alike."""
-    half = len(table.combinations) // 2
-    left, right = table.combinations[:half], table.combinations[half:]
-    headings = [[[cell.text for cell in heading] for heading, _ in x] for x in (left, right)]
-    values = [cell.text for _, cells in right for cell in cells]
-    names = [cell.text for cell in table.states]
-    if (
-        half < 2
-        or headings[0] != headings[1]
-        or not all(map(bits, values))
-        or any(map(bits, names))
-    ):
+def _halves_apart(table: Table) -> Table:
+    """Where Mealy outputs stand beside the next states, under the same combinations."""
+    copies: dict[tuple[str, ...], list[tuple[Row, Row]]] = {}
+    for column in table.combinations:
+        copies.setdefault(tuple(cell.text for cell in column[0]), []).append(column)
+    counts = {len(each) for each in copies.values()}
+    if len(copies) < 2 or len(counts) > 1 or counts == {1}:
         return table
-    joined = [
-        (heading, [Cell(f"{a.text}/{b.text}", a.place) for a, b in zip(ours, theirs, strict=True)])
-        for (heading, ours), (_, theirs) in zip(left, right, strict=True)
-    ]
-    outputs = [each for each in table.outputs if [cell.text for cell in each[1]] != names]
-    return replace(table, combinations=joined, outputs=outputs)
+    groups = [list(group) for group in zip(*copies.values(), strict=True)]
+    names = [cell.text for cell in table.states]
+    words = [x.text for x in table.labels if NEXT.search(x.text) or OUTPUT.search(x.text)]
+    if all(map(bits, names)) and not words:
+        return table  # next states and outputs look alike, and nothing tells them apart
+
+    def is_bits(group: list[tuple[Row, Row]]) -> bool:
+        return all(bits(cell.text) for _, cells in group for cell in cells)
+
+    outputs_first = len(words) > 1 and OUTPUT.search(words[0]) and NEXT.search(words[-1])
+    main = groups.pop(-1 if outputs_first else 0)
+    if not all(map(is_bits, groups)):
+        return table
+    repeated = [each for each in table.outputs if [cell.text for cell in each[1]] == names]
+    repeated = [each for each in repeated if not all(map(bits, names))]
+    return replace(
+        table,
+        combinations=main,
+        outputs=[each for each in table.outputs if each not in repeated],
+        numbering=(*table.numbering, *(cell for _, cells in repeated for cell in cells)),
+        beside=tuple(column for group in groups for column in group),
+    )
 
 
 def _outputs_apart(table: Table) -> Table:

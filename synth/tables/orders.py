@@ -5,13 +5,15 @@ from collections.abc import Iterable
 
 from synth.tables.cells import Cell
 from synth.tables.limits import MAX_OUTPUTS
-from synth.tables.spelling import latin, with_bars
+from synth.tables.spelling import latin, natural, with_bars
+from synth.tables.words import INPUT, OUTPUT
 
 Lists = dict[tuple[str, ...], Cell]  # each with the cell where it stands
 
 _RANGE = re.compile(
-    r"([xy])_?(\d{1,3})[ ,]*(?:\.{2,}|-)[ ,]*\1_?(\d{1,3})|([xy]) ?\[(\d{1,3}):(\d{1,3})\]"
+    r"([w-z])_?(\d{1,3})[ ,]*(?:\.{2,}|-)[ ,]*\1_?(\d{1,3})|([w-z]) ?\[(\d{1,3}):(\d{1,3})\]"
 )
+_INDEX_FIRST = re.compile(r"(?<!\w)(?:[1-9] ?[xy][ ,]*){2,}(?!\w)")  # as a PDF gives `x2 x1`
 _AND = re.compile(r"(?<=\d),? (?:and|і|й|та|и) (?=[xyху]_?\d)", re.IGNORECASE)
 _ABOUT_PORTS = re.compile(
     r"input|output|order|bits?\b|column|вх[іо]д|вих[іо]д|выход|порядок|біт|бит|^\W*[xyху] ?=",
@@ -27,7 +29,38 @@ def _in_full(match: re.Match[str]) -> str:
 
 
 def _spelt(cell: Cell) -> str:
-    return _RANGE.sub(_in_full, latin(with_bars(cell.text)).lower())
+    text = latin(with_bars(cell.text)).lower()
+    text = _INDEX_FIRST.sub(lambda run: re.sub(r"(\d) ?([xy])", r"\2\1 ", run[0]), text)
+    return _RANGE.sub(_in_full, re.sub(r"(?<![^\W\d])([w-z]) (?=\d)", r"\1", text))
+
+
+def _falling_letter(cells: Iterable[Cell], width: int, letters: str) -> str:
+    """The letter of a list such as `w2 w1`, whose indices do not rise."""
+    listed = [cell for cell in cells if re.search(r"\d", cell.text)]
+    for letter in letters if width > 1 else "":
+        lists = list(name_lists(listed, letter))
+        for names in [*lists, tuple(name for each in lists for name in each)]:
+            if len(set(names)) == len(names) == width and list(names) != sorted(names, key=natural):
+                return letter
+    return ""
+
+
+def input_letter(labels: list[Cell], notes: list[Cell], width: int) -> str:
+    """`x`, unless the table lists inputs of another letter in an order that x1, x2… would hide."""
+    if name_lists(labels, "x"):
+        return "x"
+    about = [cell for cell in [*labels, *notes] if INPUT.search(cell.text)]
+    named = _falling_letter([x for x in about if not OUTPUT.search(x.text)], width, "xwzabcdeiuv")
+    others = [cell for cell in labels if not OUTPUT.search(cell.text)]
+    return named or _falling_letter(others, width, "wabcdefghijklmnprtuv") or "x"
+
+
+def output_letter(labels: list[Cell], notes: list[Cell], width: int, inputs: Iterable[str]) -> str:
+    """`y`, unless the table lists outputs of another letter in an order that y1, y2… would hide."""
+    free = "".join(x for x in "yzwabcdefghouv" if all(name[0] != x for name in inputs))
+    about = [cell for cell in [*labels, *notes] if OUTPUT.search(cell.text)]
+    named = _falling_letter(about, width, free)
+    return named or _falling_letter(labels, width, "z" * ("z" in free)) or "y"
 
 
 def _run(letter: str) -> str:
@@ -59,6 +92,7 @@ def orders_in_notes(notes: Iterable[Cell], letter: str, width: int) -> Lists:
         ):
             raise cell.error(
                 f"this note has {' '.join(names)}: is that the order of the bits?",
-                "If so, write it in the table's corner instead. If not, reword the note.",
+                "If so, write it in the table's corner instead. If not, reword the note. "
+                "For inputs, --inputs settles it too.",
             )
     return lists

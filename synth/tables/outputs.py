@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from synth.tables import limits
 from synth.tables.cells import Cell, require_intact
 from synth.tables.spelling import latin, literals, tidy
+from synth.tables.words import OUTPUT
 
-OUTPUT_WORD = re.compile(r"\b(out|вих[іо]д|выход)", re.IGNORECASE)
 _LEVELS = (
     dict.fromkeys(("true", "истина", "істина", "1.0", "1.00", "1,00"), "1")
     | dict.fromkeys(("false", "ложь", "хибність", "0.0", "0.00", "0,00"), "0")
@@ -26,7 +26,7 @@ def _names(heading: Cell) -> list[str]:
     """`y` for a Cyrillic `у` or for `Output y`; two names for `y1y2`."""
     require_intact(heading)
     text = heading.text
-    if OUTPUT_WORD.match(text):
+    if OUTPUT.match(text):
         text = re.sub(r"^[^\W\d]+ (?=[yуYУ](\W|\d|$))", "", text)
     found = literals(text)
     if not all(high for _, high in found):
@@ -69,7 +69,7 @@ def read_outputs(heading: Cell, cells: Sequence[Cell]) -> tuple[list[str], list[
             )
     if len(names) == width:
         return names, values
-    if names and not OUTPUT_WORD.match(names[0]) and names[0] not in "yY":
+    if names and not OUTPUT.match(names[0]) and names[0] not in "yY":
         cure = "Give each output a column of its own."
         raise heading.error(f"the output {heading.quoted} has values of {width} bits", cure)
     return [""] * width, values

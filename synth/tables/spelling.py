@@ -14,6 +14,7 @@ _PLAIN = str.maketrans(
 )
 _LATIN = str.maketrans("АВЕКМНОРСТУХІЅЈаеорсухіѕј", "ABEKMHOPCTYXISJaeopcyxisj")
 _INDEXED = re.compile(r"([^\W\d_]) ?_? ?\{?([0-9]+)\}?")
+_MAX_MARKED_UP = 5000
 _OVERBARS = "\u0304\u0305"
 _LITERAL = re.compile(
     r"[ ,·*&∧]*([!¬~]?)([a-z])(\u0304?)(?:_? ?([0-9]+))?(['’′\u0304]?)(?: ?= ?([01]))?", re.I
@@ -24,6 +25,58 @@ _LITERAL = re.compile(
 def plain(text: str) -> str:
     """One kind of dash and of space, and nothing invisible."""
     return re.sub(r"\s+", " ", unicodedata.normalize("NFC", text.translate(_PLAIN))).strip()
+
+
+_STYLE = r"\\(?:text\w{0,2}|math\w{2,3}|emph|operatorname|boldsymbol) ?\{([^{}]*)\}"
+_BAR = r"\\(?:bar|overline) ?(?:\{ ?([^\W\d_])(_?\d*) ?\}|([^\W\d_]))"
+_LETTER = r"(?<![^\W\d])([^\W\d_][\u0304\u0305]?)"  # one that stands alone, perhaps with a bar
+_MARKUP = [
+    (re.compile(pattern), replacement)
+    for pattern, replacement in (
+        (r"<br ?/?>|&nbsp;|\\[,; ]|\\quad\b", " "),
+        (r"<sub>(\w+)</sub>", r"_{\1}"),
+        (r"<sup>([^<]+)</sup>", r"^{\1}"),
+        (r"</?(?:b|i|em|strong|code)>", ""),
+        (r"\$+([^$]+)\$+|\\\((.+?)\\\)|`([^`]+)`|\*\*([^*]+)\*\*", r"\1\2\3\4"),
+        (r"^\*(\w[^*]*)\*$", r"\1"),
+        (r"\\([_*])", r"\1"),
+        (r" ?_ ?\{ ?(\d+) ?\}", r"_\1"),
+        (_STYLE, r"\1"),
+        (_BAR, "\\1\\3\u0304\\2"),
+        (r"\\(?:neg|lnot)(?![a-z]) ?", "¬"),
+        (r"\\(?:to|[rR]ightarrow)(?![a-z]) ?", "→"),
+        (r"\\(?:cdot|land|wedge)(?![a-z])", "·"),
+        (r"\\[lc]?dots\b", "…"),
+        (r"\^\{?([+*'])\}?", r"\1"),
+        ("⁺", "+"),
+        (r"(?<![^\W\d])([A-Za-zхуХУ][\u0304\u0305]?)_ ?(?=\d+(?![\d_]))", r"\1"),
+    )
+]
+_SUBSCRIPT = re.compile(rf"{_LETTER} ?([₀-₉]+)")
+_HAS_MARKUP = re.compile(r"[\\$`*_<&^⁺₀-₉]")
+
+
+@lru_cache(maxsize=16384)
+def normalised(text: str) -> str:
+    """Without the markup of LaTeX, Markdown and HTML, and with indices as plain digits.
+
+    `x ₂`, `x_{2}` and `$x_2$` all give `x2`, and `\\bar{y}` gives `ȳ`. Every cell of a state table
+    passes through here before anything else looks at it.
+    """
+    if len(text) > _MAX_MARKED_UP or not _HAS_MARKUP.search(text):
+        return text
+    for pattern, replacement in _MARKUP:
+        text = pattern.sub(replacement, text)
+    while (match := _SUBSCRIPT.search(text)) is not None:
+        digits = unicodedata.normalize("NFKC", match[2])
+        text = text[: match.end(1)] + digits + text[match.end() :]
+    return plain(text)
+
+
+def natural(name: str) -> tuple[str, int, str]:
+    """A sorting key that puts `z2` before `z10`."""
+    stem = name.rstrip("0123456789")
+    return key(stem), int(name[len(stem) :][:9] or 0), name
 
 
 def latin(text: str) -> str:

@@ -14,6 +14,12 @@ from synth.tables.spelling import plain
 _DELIMITERS = "\t;|,"
 _BARS = str.maketrans(dict.fromkeys("│┃║¦", "|"))
 _RULE = re.compile(r"(?=.*[-=_─━═]{3})[-=_+|: \u2500-\u257f]+")
+_MARKDOWN_RULE = re.compile(r" *\|?( ?:?-+:? ?\|)+( ?:?-+:?)? *")
+_LATEX_RULES = re.compile(
+    r"\\(?:hline|toprule|midrule|bottomrule|centering|c(?:line|midrule)\{[^}]*\})|"
+    r"\\(?:begin|end|label)\{.*|\\\\"
+)
+_LATEX_SPAN = re.compile(r"\\multicolumn\{(\d\d?)\}\{[^{}]*\}\{([^&]*)\}")
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t ]*', re.IGNORECASE)
 
 
@@ -23,11 +29,13 @@ def splittings(text: str, prefix: str) -> Iterator[list[Row]]:
     limits.require_within(text.count("\n"), limits.MAX_SHEET_ROWS, "lines", file)
     lines = text.rstrip("\n").translate(_BARS).split("\n")
     limits.require_within(max(map(len, lines)), limits.MAX_LINE, "characters in a line", file)
+    if re.search(r"\\begin\{(tabular|array)|&.*\\\\$", text, re.MULTILINE):
+        lines = [_latex_row(line) for line in lines]
     declared = _DECLARED.fullmatch(lines[0])
     skipped = {
         number
         for number, line in enumerate(lines, 1)
-        if _RULE.fullmatch(line) or _is_comment(line) or (declared and number == 1)
+        if _is_rule(line) or _is_comment(line) or (declared and number == 1)
     }
     lines = ["" if number in skipped else line for number, line in enumerate(lines, 1)]
     if "\t\t" in text and _is_aligned_by_tabs(lines):
@@ -39,8 +47,8 @@ def splittings(text: str, prefix: str) -> Iterator[list[Row]]:
         yield _cells(_delimited(lines, delimiter, prefix), prefix, file)
     limits.require_within(len(text.split()), limits.MAX_SHEET_CELLS, "cells", file)
     numbers = [number for number in range(1, len(lines) + 1) if number not in skipped]
-    rows = aligned_rows([lines[number - 1] for number in numbers])
-    yield _cells(list(zip(numbers, rows, strict=True)), prefix, file)
+    aligned = aligned_rows([lines[number - 1] for number in numbers])
+    yield _cells(list(zip(numbers, aligned, strict=True)), prefix, file)
 
 
 def comments(text: str, prefix: str) -> Row:
@@ -51,6 +59,18 @@ def comments(text: str, prefix: str) -> Row:
 
 def _is_comment(line: str) -> bool:
     return line.lstrip().startswith("# ")
+
+
+def _is_rule(line: str) -> bool:
+    return bool(_RULE.fullmatch(line) or _MARKDOWN_RULE.fullmatch(line)) or line.startswith("```")
+
+
+def _latex_row(line: str) -> str:
+    """With tabs between the cells. A line with only commands becomes a rule."""
+    bare = _LATEX_RULES.sub("", line)
+    bare = _LATEX_SPAN.sub(lambda span: span[2] + "&" * (int(span[1]) - 1), bare)
+    bare = re.sub(r"\\(?:multirow\{\d+\}\{[^{}]*\}|caption)\{([^&]*)\}", r"\1", bare)
+    return bare.replace("\t", " ").replace("&", "\t") if bare.strip() or not line.strip() else "---"
 
 
 def _is_aligned_by_tabs(lines: list[str]) -> bool:

@@ -1,8 +1,6 @@
 """Excel workbooks: the cells as they were last shown."""
 
-import datetime
 import io
-import re
 import warnings
 import zipfile
 from typing import Any
@@ -10,8 +8,8 @@ from xml.parsers import expat
 
 from synth.errors import InputError
 from synth.tables import limits
-from synth.tables.cells import Cell, Row
-from synth.tables.spelling import plain
+from synth.tables.cells import Row
+from synth.tables.office.sheet import Document, Sheet, shown
 
 
 def is_workbook(data: bytes) -> bool:
@@ -20,8 +18,12 @@ def is_workbook(data: bytes) -> bool:
 
 def read_sheets(data: bytes, file: str) -> list[list[Row]]:
     """The rows of each sheet that is visible and not empty."""
+    return read_workbook(data, file).sheets
+
+
+def read_workbook(data: bytes, file: str) -> Document:
     try:
-        has_formulas = _survey(data, file)
+        has_formulas = survey(data, file)
         sheets = _load(data, values=True)
         formulas = _load(data, values=False) if has_formulas else sheets
     except InputError:
@@ -29,19 +31,12 @@ def read_sheets(data: bytes, file: str) -> list[list[Row]]:
     except Exception:  # zipfile and openpyxl have no one exception for a damaged file
         cure = "Open it in a spreadsheet, and save it again as .xlsx or CSV."
         raise InputError("not an Excel workbook, or a damaged one", place=file, cure=cure) from None
-    result, area = [], 0
-    for sheet, written in zip(sheets, formulas, strict=True):
-        if texts := _texts(sheet, written):
-            height, width = (max(numbers) for numbers in zip(*texts, strict=True))
-            limits.require_within(height, limits.MAX_SHEET_ROWS, "rows", file)
-            area += height * width
-            limits.require_within(area, limits.MAX_SHEET_CELLS, "cells", file)
-            result.append(_rows(sheet, texts, height, width, file))
-    return result
+    pairs = zip(sheets, formulas, strict=True)
+    return Document.of((_sheet(sheet, _texts(sheet, written)) for sheet, written in pairs), file)
 
 
-def _survey(data: bytes, file: str) -> bool:
-    """Refuse what would take openpyxl long to load. Tell whether there are formulas."""
+def survey(data: bytes, file: str) -> bool:
+    """Refuse a packed document that would take long to load. Tell whether there are formulas."""
     from openpyxl.utils import range_boundaries
 
     cells, has_formulas = 0, False
@@ -99,48 +94,20 @@ def _texts(sheet: Any, written: Any) -> dict[tuple[int, int], str]:
             source = written.cell(*at)
             text = f"={str(source.value).lstrip('=')}" if source.data_type == "f" else ""
         else:
-            text = _shown(cell.value, cell.number_format)
+            text = shown(cell.value, cell.number_format)
         if text:
             texts[at] = text
     return texts
 
 
-def _shown(value: object, number_format: str) -> str:
-    if isinstance(value, datetime.date):
-        return f"{value:%Y-%m-%d}"
-    if isinstance(value, int | float):
-        if not abs(value) < 1e15:  # Excel keeps 15 digits
-            return f"{value:.5E}" if abs(value) < 1e300 else "#NUM!"
-        if value == int(value):
-            digits = len(number_format) if re.fullmatch("0{1,128}", number_format) else 1
-            return "-" * (value < 0) + str(abs(int(value))).zfill(digits)
-    return "" if value is None else plain(str(value))
-
-
-def _rows(
-    sheet: Any, texts: dict[tuple[int, int], str], height: int, width: int, file: str
-) -> list[Row]:
-    from openpyxl.utils import get_column_letter
-
-    def place(row: int, column: int) -> str:
-        return f"{file}, {sheet.title}!{get_column_letter(column)}{row}"
-
-    hidden_rows = {number for number, row in sheet.row_dimensions.items() if row.hidden}
+def _sheet(sheet: Any, texts: dict[tuple[int, int], str]) -> Sheet:
     hidden = [(each.min, each.max) for each in sheet.column_dimensions.values() if each.hidden]
-    hidden_columns = {at for at in range(width + 1) if any(a <= at <= b for a, b in hidden)}
-    for row, column in texts:
-        if row in hidden_rows or column in hidden_columns:
-            cause = "this cell is hidden, so it is unclear whether it counts"
-            raise InputError(cause, place=place(row, column), cure="Unhide it, or delete it.")
-    merged = [area for area in sheet.merged_cells.ranges if (area.min_row, area.min_col) in texts]
-    height = max([height, *(area.max_row for area in merged)])
-    width = max([width, *(area.max_col for area in merged)])
-    limits.require_within(height * width, limits.MAX_SHEET_CELLS, "cells", file)
-    rows = [
-        [Cell(texts.get((row, column), ""), place(row, column)) for column in range(1, width + 1)]
-        for row in range(1, height + 1)
-    ]
-    for area in merged:
-        for row, column in area.cells:
-            rows[row - 1][column - 1] = rows[area.min_row - 1][area.min_col - 1]
-    return rows
+    columns = {column for _, column in texts}
+    return Sheet(
+        sheet.title,
+        texts,
+        merged=[(x.min_row, x.min_col, x.max_row, x.max_col) for x in sheet.merged_cells.ranges],
+        hidden_rows={number for number, row in sheet.row_dimensions.items() if row.hidden},
+        hidden_columns={at for at in columns if any(a <= at <= b for a, b in hidden)},
+        comments={at: cell.comment.text for at, cell in sheet._cells.items() if cell.comment},
+    )

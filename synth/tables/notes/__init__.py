@@ -1,0 +1,78 @@
+"""Whatever a table's reader has not accounted for.
+
+A note that names no state and no port is passed over. One that does is obeyed, or is recognised
+as a mere description, or else stops the read.
+"""
+
+import re
+from collections.abc import Iterable
+from dataclasses import replace
+
+from synth.automaton import Automaton
+from synth.errors import unknown
+from synth.tables.cells import Cell, Row, filled
+from synth.tables.notes import wording
+from synth.tables.notes.mentions import Names
+from synth.tables.notes.sentences import NoteReader, is_plain
+from synth.tables.reading import Account
+
+
+def with_notes(automaton: Automaton, sheet: Iterable[Row], account: Account) -> Automaton:
+    """The automaton with the initial state and the codes that marks, notes and hints give it."""
+    states = Names(automaton.states)
+    reader = NoteReader(automaton, states, account)
+    _read_remarks(automaton, reader, account)
+    for row in sheet:
+        left = [cell for cell in filled(row) if cell.place not in account.meanings]
+        labels = [cell for cell in left if cell.place in account.labels]
+        for cell in labels:
+            account.take([cell], reader.read(cell, is_label=True) or "heading")
+        if cells := [cell for cell in left if cell.place not in account.labels]:
+            note = Cell(", ".join(cell.text for cell in cells), cells[0].place)
+            if cells[1:] and reader.is_a_name(cells[0].text):
+                note = note._replace(text=note.text.replace(", ", ": ", 1))
+            account.take(cells, reader.read(note) or "a title or note: passed over")
+    initial = _initial(automaton, states, account)
+    return replace(automaton, initial=initial, codes=reader.codes() or automaton.codes)
+
+
+def _read_remarks(automaton: Automaton, reader: NoteReader, account: Account) -> None:
+    """Words in a state's row describe that state, and may call it the initial one."""
+    marked = []
+    for state, cell in account.remarks:
+        if not cell.text or cell.place in account.meanings:
+            continue
+        is_mark = is_plain(cell.text) and wording.BEGINNING.search(cell.text)
+        if is_mark or (wording.BEGINS_HERE.search(cell.text) and not reader.names_a_state(cell)):
+            marked.append((state, cell, is_mark))
+            account.take([cell], f"a remark on {state}, about the initial state")
+        else:
+            account.take([cell], reader.read(cell, is_remark=True) or f"a remark on {state}")
+    if any(state == automaton.states[0] for state, *_ in marked):
+        marked = [each for each in marked if each[0] == automaton.states[0] and each[2]]
+    for state, cell, is_mark in marked:
+        if not is_mark:
+            reader.doubt_initial(cell)
+        account.initial_marks.append((state, cell))
+
+
+def _initial(automaton: Automaton, states: Names, account: Account) -> int:
+    marks = account.initial_marks
+    if account.hints.initial:
+        marks = [(account.hints.initial, Cell(account.hints.initial, "--initial"))]
+    found: dict[int, Cell] = {}
+    for name, cell in marks:
+        if (state := states.exactly(name)) is None:
+            raise unknown("initial state", name, automaton.states, place=cell.place)
+        found.setdefault(state, cell)
+    if len(found) > 1:
+        (one, first), (other, cell), *_ = found.items()
+        raise cell.error(
+            f"this makes {automaton.states[other]} the initial state, "
+            f"but {first.place} says {automaton.states[one]}",
+            "Keep one of the two, or choose with --initial STATE.",
+        )
+    initial = next(iter(found), automaton.initial)
+    source = "from --initial" if account.hints.initial else "as marked" if found else "the first"
+    account.details.insert(0, f"initial state {automaton.states[initial]} ({source})")
+    return initial

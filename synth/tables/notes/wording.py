@@ -1,0 +1,79 @@
+"""How notes speak of the initial state and of bits.
+
+Nothing depends on these lists being complete. A wording that is missing here stops the read; it
+is never passed over.
+"""
+
+import re
+
+
+def _any(pattern: str) -> re.Pattern[str]:
+    return re.compile(pattern, re.IGNORECASE)
+
+
+_INITIAL = r"initial|початков|начальн|исходн|вихідн\w+ стан|стартов"
+_SWITCHING_ON = (
+    r"power(s|ed|ing)?[- ]?(up|on)|(after|at|on|upon|when) (\w+ )?(switch|turn)\w*[- ]on|"
+    r"(після|при|после|по|під час) (\w+ )?([ув]вімкн|вмикан|включен|подач|поданн)"
+)
+# Surely about the initial state, even where no state is named.
+INITIAL_STATE = _any(
+    rf"({_INITIAL})\w* (state|стан|состоян)|\b(start(ing)?|reset|power[- ]?(up|on)) state|"
+    r"вихідний стан|^(initial|init|start|reset|початковий|начальное) ?[:=]|"
+    r"\b(starts?|begins?|почина\w+|начина\w+) (in|at|from|з|зі|із|с|со|из) "
+)
+# Perhaps about the initial state, where a state is named.
+BEGINNING = _any(
+    rf"{_INITIAL}|{_SWITCHING_ON}|\b(init\b|start|restart|reset|begin|boot|wake|default|home\b|"
+    r"entry|origin|at first|first state|t ?= ?0|time (0|zero)|почат|спочат|почин|старт|скид|"
+    r"запуск|замовчув|начал|сначал|вначал|начин|сброс|умолчани|перший стан|первое состояние)"
+)
+# What a remark in a state's own row says of the initial state. `The motor starts` is none.
+BEGINS_HERE = _any(
+    rf"{_INITIAL}|{_SWITCHING_ON}|\b(start|begin)\w* (here|state)|(after|on|at|upon) (a )?"
+    r"(reset|start)|(reset|default|home|entry) state|після скид|после сброс|спочатку|сначала"
+)
+# A note is obeyed only if it has no words but these, those of BEGINNING and one state.
+PLAIN_WORD = _any(
+    r"the|a|an|is|are|be|it|its|we|this|here|state|of|in|into|at|on|up|upon|after|from|with|to|as|"
+    r"by|note|nb|always|will|shall|must|goes|go|enters?|returns?|leads?|puts?|machine|automaton|"
+    r"fsm|circuit|device|system|point|first|power\w*|switch\w*|turn\w*|when|work|operation|"
+    r"стан[уі]?|станом|состояни(е|я|и|ем)|автомат\w*|схем\w+|пристр\w+|устройств\w+|систем\w+|"
+    r"є|це|это|есть|является|у|в|з|зі|із|с|со|из|на|до|за|по|при|після|после|робот\w+|работ\w+|"
+    r"перебуває|знаходиться|находится|переходить?|встановлюється|устанавливается|живлення|"
+    r"питания|[ув]вімкн\w+|вмикан\w+|включен\w+|подач\w|вихідн\w+|примітка|примечание|перший|"
+    r"первое|[-:=,.()«»\"'“”→⇒>#!]"
+)
+NEGATION = _any(
+    r"\b(not|never|no|nor|except|but|unless|instead|other|next|follow\w*|не|ні|нет|крім|кроме)\b|"
+    r"n['’]t|≠|!="
+)
+FIRST_ROW = _any(r"\b(first|top|перш|перв|верхн)")
+POSITION = _any(
+    r"\b(bits?\b|digit|significant|[lm]sb|(left|right)-?most|order|swap|revers|розряд|разряд|"
+    r"біт|бит|старш|молодш|младш|поряд|цифр|навпаки|наоборот|місцями|местами)|"
+    r"\b(left|right|first|second|last|(лів|лев|прав|перш|перв|друг|втор)\w{1,3}|[зс]ліва|слева|"
+    r"справа|ліворуч|праворуч)\W*$|\b(before|after|precedes|перед)\W+[xху]\d"
+)
+LEFTMOST = _any(r"\b(left|most significant|msb|high|first|старш|лів|лев|зліва|слева|перш|перв)")
+REVERSED = _any(r"\b(revers|swap|right to left|зворотн|обратн|справа нал|навпаки|наоборот)")
+INVERTED = _any(
+    r"\b(inver[ts]|negat|complement|active.?low|інвер[ст]|инвер[ст]|активн\w+ (0|н[иу]))"
+)
+PORTS = _any(r"\b(inputs?|outputs?|bits?|вх[іо]д\w*|вих[іо]д\w*|выход\w*|біт\w*|бит\w*)\b")
+RULE = _any(r"=|(?<![\w.])[01](?![\w.])|\b(when|if|only|always|коли|якщо|когда|если|лише|только)\b")
+# Words that only head or list things.
+HEADING_WORD = _any(
+    r"tables?|of|the|and|states?|next|present|inputs?|outputs?|signals?|functions?|transitions?|"
+    r"set|alphabet|are|is|t|таблиц\w+|стан\w*|состоян\w+|вх[іо]д\w*|вих[іо]д\w*|выход\w*|"
+    r"сигнал\w*|функці\w+|функци\w+|переход\w+|множин\w+|множеств\w+|алфавіт|алфавит|і|й|та|и|"
+    r"\W|[δλf]"
+)
+# Words that are also short names of states and ports.
+SMALL_WORDS = frozenset(
+    "a i on off in out at to no up of is or and not by state next input output "
+    "а в у з і й о с к и я на до по не стан".split()
+)
+BEFORE_STATE = _any(
+    r"states?|стан\w*|состоян\w+|in|at|from|to|with|is|be|[увзс]|зі|із|со|из|[-:=→]"
+)
