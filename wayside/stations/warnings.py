@@ -5,8 +5,13 @@ from synth.model import Model
 from wayside.roles import roles_of
 from wayside.stations.names import look_alikes
 from wayside.stations.station import Station
+from wayside.track.scissors import scissors_without_diamond
 
 _UNCLEAR = "has no [roles], and the names of its ports do not say what its lights mean"
+_SCISSORS = (
+    "the crossovers {}-{} and {}-{} cross each other. Unless one is on a bridge, name a diamond in "
+    "`diamonds` and write it on both, or two trains may be let across at once"
+)
 
 
 def station_warnings(station: Station) -> list[Finding]:
@@ -22,6 +27,10 @@ def station_warnings(station: Station) -> list[Finding]:
             Finding("layout", f"'{name}' is not on the layout, so no train meets it", place, False)
             for name, device in station.devices.items()
             if device.kind and name not in placed
+        ]
+        found += [
+            Finding("layout", _SCISSORS.format(*points), place, False)
+            for points in scissors_without_diamond(layout)
         ]
     return found
 
