@@ -84,15 +84,26 @@ def _is_aligned_by_tabs(lines: list[str]) -> bool:
     return any(len({starts(line, size) for line in rows}) == 1 for size in (8, 4))
 
 
+def _is_strict_csv(text: str, delimiter: str) -> bool:
+    """As a spreadsheet writes it, where a long list may be broken over lines within its cell."""
+    try:
+        rows = csv.reader(io.StringIO(text), delimiter=delimiter, strict=True)
+        return len({len(fields) for fields in rows if fields}) == 1
+    except csv.Error:
+        return False
+
+
 def _delimited(lines: list[str], delimiter: str, prefix: str) -> list[tuple[int, list[str]]]:
     source = io.StringIO("\n".join(lines) + "\n")
     reader = csv.reader(source, delimiter=delimiter, skipinitialspace=True)
-    rows, number = [], 1
+    rows, number, is_strict = [], 1, False
     try:
         for fields in reader:
             # An open quote swallows the rows below it without a word from the csv module.
             if any(field.count("\n") and field.count(delimiter) > 1 for field in fields):
-                raise csv.Error
+                if not is_strict and not _is_strict_csv(source.getvalue(), delimiter):
+                    raise csv.Error
+                is_strict = True
             rows.append((number, fields))
             number = reader.line_num + 1
     except csv.Error:
