@@ -130,9 +130,12 @@ def _summarise(folder: Path, record: Mapping[str, Any]) -> None:
     invariants = sum(map(len, record["invariants"].values()))
     speed = f"up to {record['fmax_mhz']:.1f} MHz" if record["fmax_mhz"] else "no timed path"
     print(f"{folder / record['bitstream']} for the {get_board(record['board']).title}")
-    print(f"  proved   {len(record['proved'])} netlists, {invariants} invariants: see build.json")
-    untried = "scanner, chains, link, " if "station" in record else "adapters, "
-    print(f"  tested   but not proved: filters, {untried}placement and routing")
+    print(
+        f"  proved   the gates of each automaton and timer ({len(record['proved'])} netlists), "
+        f"and {invariants} invariants: see build.json"
+    )
+    around = "scanner, chains, link" if "station" in record else "wires between the automata"
+    print(f"  tested   in simulation, not proved: {around}, filters, placement and routing")
     print(
         f"  uses     {cells['used']} of {cells['available']} logic cells, "
         f"{rams['used']} of {rams['available']} block RAMs"
