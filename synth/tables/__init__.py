@@ -42,9 +42,7 @@ def table_reading(path: Path, hints: Hints = NO_HINTS) -> Reading:
         rows = kiss2_cells(text, file, account)
         cells = [cell for row in rows for cell in filled(row)]
         return Reading(with_notes(automaton, rows, account), file, account, cells)
-    return read_sheet(
-        splittings(text, f"{file}:"), path.stem, file, comments(text, f"{file}:"), hints
-    )
+    return _text_reading(text, f"{file}:", path.stem, file, hints)
 
 
 def parse_grid(text: str, name: str, file: str) -> Automaton:
@@ -52,9 +50,13 @@ def parse_grid(text: str, name: str, file: str) -> Automaton:
     return grid_reading(text, name, file).automaton
 
 
-def grid_reading(text: str, name: str, file: str, hints: Hints = NO_HINTS) -> Reading:
-    prefix = f"{file}, grid line "
-    return read_sheet(splittings(text, prefix), name, file, comments(text, prefix), hints)
+def grid_reading(text: str, name: str, file: str) -> Reading:
+    return _text_reading(text, f"{file}, grid line ", name, file, NO_HINTS)
+
+
+def _text_reading(text: str, prefix: str, name: str, file: str, hints: Hints) -> Reading:
+    sheets = splittings(text, prefix, closed_up=True)
+    return read_sheet(sheets, name, file, comments(text, prefix), hints)
 
 
 def readings(path: Path) -> Iterator[list[list[Row]]]:

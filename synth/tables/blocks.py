@@ -49,6 +49,7 @@ def find_blocks(sheet: list[Row]) -> list[Block]:
     for run, touches in _runs(rows, is_label):
         cells = filled(run[0])
         has_data = any(bits(cell.text) or uses[target_key(cell)] > 1 for cell in cells)
+        has_data = has_data or is_heading(run[0])
         if len(run) == 1 and not is_label(cells[0].text) and (len(cells) == 1 or not has_data):
             captions += cells
             skipped += run if touches else []

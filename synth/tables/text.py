@@ -23,8 +23,11 @@ _LATEX_SPAN = re.compile(r"\\multicolumn\{(\d\d?)\}\{[^{}]*\}\{([^&]*)\}")
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t ]*', re.IGNORECASE)
 
 
-def splittings(text: str, prefix: str) -> Iterator[list[Row]]:
-    """The ways to cut the text into cells, likeliest first. A place is `prefix` and a line."""
+def splittings(text: str, prefix: str, *, closed_up: bool = False) -> Iterator[list[Row]]:
+    """The ways to cut the text into cells, likeliest first. A place is `prefix` and a line.
+
+    A ruled line gives an empty row. With `closed_up`, one between two rows of a table gives none.
+    """
     file = prefix.removesuffix(":").removesuffix(", grid line ")
     limits.require_within(text.count("\n"), limits.MAX_SHEET_ROWS, "lines", file)
     lines = text.rstrip("\n").translate(_BARS).split("\n")
@@ -37,6 +40,7 @@ def splittings(text: str, prefix: str) -> Iterator[list[Row]]:
         for number, line in enumerate(lines, 1)
         if _is_rule(line) or _is_comment(line) or (declared and number == 1)
     }
+    inner = {number for number in skipped if closed_up and _is_inner_rule(lines, number - 1)}
     lines = ["" if number in skipped else line for number, line in enumerate(lines, 1)]
     if "\t\t" in text and _is_aligned_by_tabs(lines):
         lines = [re.sub(r"(?<=\S)\t+", "\t", line) for line in lines]
@@ -44,7 +48,8 @@ def splittings(text: str, prefix: str) -> Iterator[list[Row]]:
     likely = sorted((each for each in counts if counts[each]), key=lambda each: -counts[each])
     for delimiter in [declared[1]] if declared else likely:
         limits.require_within(text.count(delimiter), limits.MAX_SHEET_CELLS, "cells", file)
-        yield _cells(_delimited(lines, delimiter, prefix), prefix, file)
+        rows = [row for row in _delimited(lines, delimiter, prefix) if row[0] not in inner]
+        yield _cells(rows, prefix, file)
     limits.require_within(len(text.split()), limits.MAX_SHEET_CELLS, "cells", file)
     numbers = [number for number in range(1, len(lines) + 1) if number not in skipped]
     aligned = aligned_rows([lines[number - 1] for number in numbers])
@@ -63,6 +68,13 @@ def _is_comment(line: str) -> bool:
 
 def _is_rule(line: str) -> bool:
     return bool(_RULE.fullmatch(line) or _MARKDOWN_RULE.fullmatch(line)) or line.startswith("```")
+
+
+def _is_inner_rule(lines: list[str], at: int) -> bool:
+    if not 0 < at < len(lines) - 1 or not _is_rule(lines[at]):
+        return False
+    above, below = lines[at - 1], lines[at + 1]
+    return not _is_rule(below) and any(above.count(x) == below.count(x) > 0 for x in "|\t")
 
 
 def _latex_row(line: str) -> str:

@@ -10,7 +10,7 @@ def _any(pattern: str) -> re.Pattern[str]:
 NEXT = _any(
     r"\b(next|new state|target|destination|successor|наступн|нов\w+ (стан|сост)|следующ|след\.|"
     r"последующ|стан переходу|состояние перехода|кінцевий стан|конечное состояние)|"
-    r"^(ns|to|to[ _]state|dst|куди|куда|до|в|у|у стан|в стан|в состояние)$|_next$"
+    r"^(ns|to|to[ _]state|dst|куди|куда|до|у стан|в стан|в состояние)$|_next$"
 )
 PRESENT = _any(
     r"\b(present|current|source|old|states?\b|стани?\b|состояни|поточн|теперішн|текущ|исходн)|"
