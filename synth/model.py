@@ -7,6 +7,7 @@ from functools import cached_property
 from pathlib import Path
 
 from synth.automaton import Automaton
+from synth.petri.net import PlacedNet
 from synth.twolevel.cubes import Cube
 
 
@@ -72,6 +73,8 @@ class Model:
     invariants: tuple[Invariant, ...] = ()
     keeps_states: bool = True  # a tester reads a device's states, so synthesis must not merge them
     roles: object = None  # what its ports mean to a railway; `wayside.roles.roles_of` reads it
+    # The Petri nets that its parts were made from, for the report and the proof of the firing rule.
+    petri_nets: tuple[PlacedNet, ...] = field(default=(), compare=False, repr=False)
     # The file that it was loaded from, and the settings that it was given: enough to load it again.
     file: Path | None = field(default=None, compare=False, repr=False)
     settings: Mapping[str, str] = field(default_factory=dict, compare=False, repr=False)
