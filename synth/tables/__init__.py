@@ -34,7 +34,7 @@ def table_reading(path: Path, hints: Hints = NO_HINTS) -> Reading:
         rows: list[Row] = [row for sheet in document.sheets for row in [*sheet, []]]
         return read_sheet([rows], path.stem, file, document.comments, hints)
     text, account = decode(data, file), Account(hints)
-    if path.suffix.lower() == ".fsm" and not looks_like_kiss2(text) or looks_like_digital(text):
+    if (path.suffix.lower() == ".fsm" and not looks_like_kiss2(text)) or looks_like_digital(text):
         automaton, cells = parse_digital(text, path.stem, file, account)
         return Reading(with_notes(automaton, [], account), file, account, cells)
     if path.suffix.lower() in _KISS2 or looks_like_kiss2(text):

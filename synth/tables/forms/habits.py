@@ -7,6 +7,7 @@ import re
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from itertools import combinations
 
 from synth.tables.blocks import target_key
 from synth.tables.cells import Cell, Row, filled
@@ -16,6 +17,7 @@ from synth.tables.notes.sentences import is_plain
 from synth.tables.outputs import bits
 from synth.tables.spelling import key
 from synth.tables.words import ARROW, INPUT, NEXT, OUTPUT
+from synth.twolevel.cubes import Cube
 
 _MARKED = re.compile(rf"((?:(?:{ARROW}|\*) ?,? ?){{1,2}})(\w.*)?")
 _BRACKETED = re.compile(r"(\w.*?) ?[(\[]([^()\[\]]{4,40})[)\]]")
@@ -144,10 +146,13 @@ def _with_dashes(row: Row) -> Row:
     widths = {len(cell.text) for cell in cells}
     if len(widths) != 1 or len({cell.text for cell in cells}) != len(cells) or len(cells) < 2:
         return row
-    if all(
-        re.fullmatch(r"[xXхХ][01]+", x.text) or is_combination(x.text) > bool(bits(x.text))
-        for x in cells
-    ):
+    cubes = [Cube.parse(re.sub("[^01]", "-", cell.text)) for cell in cells[:64]]
+    if all(re.fullmatch("[xXхХ]?[01]+", cell.text) for cell in cells):  # perhaps inputs' names
+        has_names = any(re.fullmatch("[xXхХ][2-9]", cell.text) for cell in row)
+        is_mixed = len({cell.text.isdigit() for cell in cells}) == 2
+        if has_names or not is_mixed or any(a.meets(b) for a, b in combinations(cubes, 2)):
+            return row
+    elif any(is_combination(cell.text) and not bits(cell.text) for cell in cells):
         return row
     return [Cell(re.sub("[^01]", "-", x.text), x.place) if x in cells else x for x in row]
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from synth.tables.notes.wording import BEFORE_STATE, SMALL_WORDS
+from synth.tables.notes.wording import BEFORE_STATE, SMALL_WORD
 from synth.tables.spelling import key
 
 _TOKEN = re.compile(r"[^\W\d_]+|\d+|[^\s_]")
@@ -92,7 +92,7 @@ class Names:
             return not is_figure and bool(
                 BEFORE_STATE.fullmatch(before) or (is_subject > bool(before))
             )
-        if written.lower() not in SMALL_WORDS:
+        if not SMALL_WORD.fullmatch(written):
             return len(written) > 1 or before not in ("'", "’", ".")
         if is_subject or re.fullmatch(r"states?|стан\w*|состоян\w+", before, re.IGNORECASE):
             return written.isupper() or written == self._names[index]

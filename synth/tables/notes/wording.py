@@ -70,9 +70,9 @@ HEADING_WORD = _any(
     r"\W|[δλf]"
 )
 # Words that are also short names of states and ports.
-SMALL_WORDS = frozenset(
-    "a i on off in out at to no up of is or and not by state next input output "
-    "а в у з і й о с к и я на до по не стан".split()
+SMALL_WORD = _any(
+    "a|i|on|off|in|out|at|to|no|up|of|is|or|and|not|by|state|next|input|output|"
+    "[авузійоския]|на|до|по|не|стан"
 )
 BEFORE_STATE = _any(
     r"states?|стан\w*|состоян\w+|in|at|from|to|with|is|be|[увзс]|зі|із|со|из|[-:=→]"

@@ -67,7 +67,7 @@ def _table(table: Any, place: str) -> list[Row]:
             cell = Cell(plain(_text(source)), f"{place}, row {number}, column {len(row) + 1}")
             if _UNREADABLE in cell.text or source.find(f"{_WORD}tbl") is not None:
                 raise cell.error(
-                    "this cell holds a picture, a table, an old kind of equation or struck-out text",
+                    "this cell holds a picture, a table, an old equation or struck-out text",
                     "Type it as plain text, with ! for an overbar.",
                 )
             if source.vMerge == "continue" and rows and len(row) < len(rows[-1]):
