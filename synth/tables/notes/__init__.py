@@ -4,7 +4,6 @@ A note that names no state and no port is passed over. One that does is obeyed, 
 as a mere description, or else stops the read.
 """
 
-import re
 from collections.abc import Iterable
 from dataclasses import replace
 
