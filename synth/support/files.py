@@ -2,6 +2,7 @@
 
 import os
 import secrets
+from collections.abc import Iterable
 from pathlib import Path
 
 from synth.errors import InputError
@@ -23,18 +24,23 @@ def read_bytes(path: Path, *, limit: int = MAX_FILE_BYTES) -> bytes:
     return bytes(data)
 
 
-def write_atomically(path: Path, content: str | bytes) -> None:
+def write_atomically(path: Path, content: str | bytes | Iterable[str]) -> None:
     """Replace `path` whole or not at all, making its folder if need be. Text is UTF-8."""
-    data = content.encode() if isinstance(content, str) else content
+    pieces = [content] if isinstance(content, str | bytes) else content
+
+    def fill(target: Path) -> None:
+        with target.open("wb") as file:
+            file.writelines(x.encode() if isinstance(x, str) else x for x in pieces)
+
     try:
         if path.exists() and not path.is_file():
-            path.write_bytes(data)  # a pipe or /dev/stdout must not be replaced by a file
+            fill(path)  # a pipe or /dev/stdout must not be replaced by a file
             return
         path = path.resolve()
         path.parent.mkdir(parents=True, exist_ok=True)
         draft = path.with_name(f".{secrets.token_hex(6)}.tmp")
         try:
-            draft.write_bytes(data)
+            fill(draft)
             os.replace(draft, path)
         finally:
             draft.unlink(missing_ok=True)
