@@ -8,6 +8,7 @@ from pathlib import Path
 from synth.errors import InputError
 from synth.tables import readings
 from synth.tables.cells import Cell, Row, filled, require_intact
+from synth.tables.office.docx import is_paragraph
 from wayside.track.route import COLUMNS, RouteKind
 from wayside.track.routing.entries import PointEntry, StationNames, point_in_column
 from wayside.track.routing.headings import (
@@ -72,12 +73,18 @@ def read_routes(path: Path, names: StationNames) -> list[WrittenRoute]:
 
 
 def _sheet_routes(sheet: list[Row], names: StationNames) -> Iterator[WrittenRoute]:
-    rows = [row for row in sheet if filled(row)]
+    # The tables and paragraphs of a Word document differ in width.
+    width = max(map(len, sheet), default=0)
+    rows = [row + [Cell("", row[-1].place)] * (width - len(row)) for row in sheet if filled(row)]
     title = re.fullmatch(r".*, (.+)![A-Z]+\d+", rows[0][0].place) if rows else None
     block = (title and block_of(title[1])) or Block()
     table: _Table | None = None
     for row in rows:
-        if _is_heading(row, names) and not (table and _is_subheading(row, table, names)):
+        if is_paragraph(filled(row)):
+            block = block_of(row[0].text) or block
+            if table:
+                table.signal = names.signals.get(signal_in_text(row[0].text))
+        elif _is_heading(row, names) and not (table and _is_subheading(row, table, names)):
             table = _Table([_column(cell, names) for cell in row])
         elif table and _is_numbering(row):
             continue

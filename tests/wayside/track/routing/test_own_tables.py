@@ -3,6 +3,7 @@ import io
 import shutil
 from dataclasses import replace
 
+import docx
 import pytest
 from openpyxl import Workbook
 
@@ -29,6 +30,7 @@ FORMS = {
     "Ukrainian": "Таблиця маршрутів\n\nНазва маршруту;Літер світлофора;Стрілки\nA;Н;+3,-5,(+1)",
     "Russian": "Наименование маршрута;Литер свето- фора;стр. 1;стр. 3;стр. 5\nA;Н;(+);+;-",
     "pasted with a fence": "```\nroute,signal,to\nA,Н,Н3\n```",
+    "wrapped in its cell": 'route,signal,points\nA,Н,"+3, −5,\n(+1)"',
     "only its end": "route,signal,to\nA,Н,Н3",
     "only its sections": "route;signal;sections\nA;Н;НП → 3-5СП → 3П",
     "a column of one's own": "route;signal;to;# checked by\nA;Н;3П;me",
@@ -119,6 +121,25 @@ def test_a_workbook_with_merged_cells_and_a_sheet_for_shunting(tmp_path):
         ("Ч3-5П", "shunt", "5П", ()),
     ]
     assert station.route_table.places["на 3 колію"].endswith("Sheet, row 4")
+
+
+def test_a_word_document_with_tables_of_different_widths(tmp_path):
+    document = docx.Document()
+    for title, rows in {
+        "Поїзні маршрути": ["Маршрут;Світлофор;Стрілки;Примітка", "A;Н;−1/3;", "B;Ч;+2;"],
+        "Маневрові маршрути": ["Маршрут;Світлофор;Стрілки", "C;Ч3;+3"],
+    }.items():
+        document.add_paragraph(title)
+        table = document.add_table(len(rows), rows[0].count(";") + 1)
+        for row, texts in zip(table.rows, rows, strict=True):
+            for cell, text in zip(row.cells, texts.split(";"), strict=True):
+                cell.text = text
+    document.add_paragraph("Затверджую")
+    document.save(tmp_path / "routes.docx")
+    station = with_table("loop", tmp_path, file="routes.docx")
+    found = [(x.name, x.kind, x.sections[-1]) for x in station.routes]
+    assert found == [("A", "train", "3П"), ("B", "train", "IП"), ("C", "shunt", "5П")]
+    assert station.route_table.places["C"].endswith("table 2, row 2")
 
 
 def test_an_empty_cell_means_none_and_a_missing_column_is_derived(tmp_path):
