@@ -8,9 +8,11 @@ import os
 import pickle
 import subprocess
 import sys
-from collections.abc import Callable, Sequence
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from itertools import islice
 from pathlib import Path
 from queue import SimpleQueue
 from threading import Thread
@@ -20,6 +22,7 @@ T = TypeVar("T")
 
 _SCRIPT = "import sys; sys.path.append(sys.argv[1]); import synth.support.workers as w; w.serve()"
 _FAILED = object()
+_AHEAD = 4  # tasks for each worker, so that one long task leaves no core idle
 
 
 def cores() -> int:
@@ -59,6 +62,25 @@ class Workers:
         # What a worker could not do is done here, where an error has its traceback.
         pairs = zip(tasks, results, strict=True)
         return [task() if result is _FAILED else result for task, result in pairs]
+
+    def stream(self, tasks: Iterable[Callable[[], T]]) -> Iterator[T]:
+        """Like `run`, but each result comes as soon as it can, and only a few are ever held."""
+        with suppress(OSError):
+            while 1 < self.count > len(self._started):
+                self._start()
+        if not self._started:
+            yield from (task() for task in tasks)
+            return
+        threads = ThreadPoolExecutor(len(self._started))
+        begun = ((task, threads.submit(self._delegate, task)) for task in tasks)
+        try:
+            ahead = deque(islice(begun, _AHEAD * len(self._started)))
+            while ahead:
+                task, future = ahead.popleft()
+                ahead.extend(islice(begun, 1))
+                yield task() if (result := future.result()) is _FAILED else result
+        finally:
+            threads.shutdown(wait=False, cancel_futures=True)
 
     def _start(self) -> None:
         process = subprocess.Popen(

@@ -101,11 +101,13 @@ class Checks:
                 record.delay = delay = met_at - origin
                 if delay > step.within:
                     raise fail(record, wanted, f"it only after {format_time(delay)}")
+            if step.not_before is not None:
+                record.delay = delay = met_at - origin
                 if onsets := self._onsets.get(record.number):
                     delay = min([delay, *(x - origin for x in onsets.times if x >= origin)])
-                if delay < (step.not_before or 0):
+                if delay < step.not_before:
                     record.delay = delay
-                    wanted += f", but not before {format_time(step.not_before or 0)}"
+                    wanted += f", but not before {format_time(step.not_before)}"
                     raise fail(record, wanted, f"it after {format_time(delay)}")
             if step.duration is None:
                 return met_at

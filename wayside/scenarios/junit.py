@@ -4,9 +4,12 @@ A failed run is a failure, a void one is an error, and what was not exercised is
 """
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import chain
 from typing import NamedTuple
 from xml.etree import ElementTree
+from xml.sax.saxutils import quoteattr
 
 from wayside.scenarios.results import OUTCOMES, CampaignResult, Result
 from wayside.scenarios.steps import Scenario
@@ -80,24 +83,35 @@ def case_of(result: Result) -> Case:
 
 
 def suite_xml(name: str, cases: Sequence[Case], facts: Mapping[str, str]) -> str:
-    verdicts = [case.verdict for case in cases]
+    verdicts = Counter(case.verdict for case in cases)
+    return "".join(suite_pieces(name, cases, facts, verdicts, sum(x.duration for x in cases)))
+
+
+def suite_pieces(
+    name: str,
+    cases: Iterable[Case],
+    facts: Mapping[str, str],
+    verdicts: Counter[str],
+    duration: int,
+) -> Iterator[str]:
+    """The text piece by piece, for more cases than memory should hold. The counts come first."""
     counts = {
-        "tests": str(len(cases)),
-        "failures": str(verdicts.count("failed")),
-        "errors": str(verdicts.count("void")),
-        "skipped": str(verdicts.count("not exercised")),
-        "time": _seconds(cases),
+        "tests": verdicts.total(),
+        "failures": verdicts["failed"],
+        "errors": verdicts["void"],
+        "skipped": verdicts["not exercised"],
+        "time": _seconds(duration),
     }
-    root = ElementTree.Element("testsuites", counts)
-    suite = ElementTree.SubElement(root, "testsuite", {"name": name, **counts})
-    if facts:
-        properties = ElementTree.SubElement(suite, "properties")
-        for fact, value in facts.items():
-            ElementTree.SubElement(properties, "property", name=fact, value=value)
-    suite.extend(map(_element, cases))
-    ElementTree.indent(root)
-    text = _NOT_XML.sub("\ufffd", ElementTree.tostring(root, "unicode"))
-    return f'<?xml version="1.0" encoding="utf-8"?>\n{text}\n'
+    totals = " ".join(f'{key}="{count}"' for key, count in counts.items())
+    yield f'<?xml version="1.0" encoding="utf-8"?>\n<testsuites {totals}>\n'
+    yield _NOT_XML.sub("\ufffd", f"  <testsuite name={quoteattr(name)} {totals}>\n")
+    properties = ElementTree.Element("properties")
+    for fact, value in facts.items():
+        ElementTree.SubElement(properties, "property", name=fact, value=value)
+    for element in chain([properties] if facts else [], map(_element, cases)):
+        ElementTree.indent(element, level=2)
+        yield _NOT_XML.sub("\ufffd", f"    {ElementTree.tostring(element, 'unicode')}\n")
+    yield "  </testsuite>\n</testsuites>\n"
 
 
 def _facts(result: Result) -> dict[str, str]:
@@ -106,7 +120,7 @@ def _facts(result: Result) -> dict[str, str]:
 
 def _element(case: Case) -> ElementTree.Element:
     element = ElementTree.Element(
-        "testcase", name=case.name, classname=case.group, time=_seconds([case])
+        "testcase", name=case.name, classname=case.group, time=_seconds(case.duration)
     )
     if case.file:
         element.set("file", case.file)
@@ -118,5 +132,5 @@ def _element(case: Case) -> ElementTree.Element:
     return element
 
 
-def _seconds(cases: Iterable[Case]) -> str:
-    return f"{sum(case.duration for case in cases) / 1000:.3f}"
+def _seconds(milliseconds: int) -> str:
+    return f"{milliseconds / 1000:.3f}"

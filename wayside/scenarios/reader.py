@@ -199,10 +199,11 @@ class _StepReader:
                 node.parse(lambda _: check_rule(rule, self._station))
                 return steps.ExpectFinding(rule, within, name=name)
         not_before = _time(table, "not_before")
-        if not_before is not None and (within is None or within < not_before):
+        looks_back = since is not None and not_before is not None and within is None
+        if not_before is not None and not looks_back and (within is None or within < not_before):
             cure = "Give the latest time too, as a `within` that is no shorter."
             raise table.get("not_before").error("`not_before` leaves no time to pass in", cure)
-        if since is not None:
+        if since is not None and not looks_back:
             table.get("within")
         return steps.Expect(_values(node, check), within, not_before, duration, since, name=name)
 

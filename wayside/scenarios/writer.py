@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import fields
 from fractions import Fraction
 
@@ -14,9 +14,10 @@ from wayside.scenarios.steps import KILOMETRES_AN_HOUR, Step
 from wayside.scenarios.trains import Train
 
 
-def scenario_toml(name: str, steps: Iterable[Step]) -> str:
-    """The text of a scenario file with these steps."""
+def scenario_toml(name: str, steps: Iterable[Step], *, waive: Sequence[str] = ()) -> str:
+    """The text of a scenario file with these steps, and with these watchdogs turned off."""
     lines = ["format = 1", f"name = {_toml(name)}"]
+    lines += ["", "[watchdogs]", f"waive = {_toml(list(waive))}"] if waive else []
     for step in steps:
         table = ({"name": step.name} if step.name else {}) | _table(step)
         lines += ["", "[[step]]", *(f"{key} = {_toml(value)}" for key, value in table.items())]

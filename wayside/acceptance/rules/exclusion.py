@@ -1,0 +1,126 @@
+"""Rules 5 and 6: hostile routes are refused, and compatible ones are not."""
+
+from collections.abc import Collection, Iterator, Sequence
+
+from wayside.acceptance.movement import Movement
+from wayside.acceptance.probing import demand_refused, is_obstructed
+from wayside.acceptance.script import Script
+from wayside.acceptance.site import Site
+from wayside.acceptance.trial import Trial
+from wayside.track.route import Route
+
+_IN_ONE_TRIAL = 20  # an interrupted run loses the trial that it is in
+
+
+def hostile(site: Site, route: Route) -> Iterator[Trial]:
+    """The route is set first. The other order is among the checks of the other route."""
+    others = [other for other in site.hostile_to(route) if other.signal != route.signal]
+    is_open = {f"{route.signal}.proceed": True}
+    for batch in _batches(others):
+        script = Script(site)
+        script.set_route(route)
+        for other in batch:
+            text = f"route {other.name} is refused while the signal is open"
+            with script.check("hostile", route.name, other.name, "hostile", text):
+                script.given(f"signal {route.signal} stays open", is_open, 0, 0)
+                demand_refused(script, other, route.all_points)
+        yield script.trial()
+
+    for other in site.hostile_to(route):
+        if other.signal == route.signal:
+            yield _from_one_signal(site, route, other)
+
+    # A route that the train itself keeps out has no lock of its own to show.
+    script, train = _entered(site, route)
+    unmasked = [x for x in others if not is_obstructed(script, x)] if train else []
+    for batch in _batches(unmasked):
+        script, _ = _entered(site, route)
+        for other in batch:
+            text = f"route {other.name} is refused once the train has passed the signal"
+            with script.check("hostile", route.name, other.name, "hostile", text):
+                demand_refused(script, other, route.all_points)
+        yield script.trial()
+
+
+def _entered(site: Site, route: Route) -> tuple[Script, bool]:
+    """A train in the route's first section, and whether the route must then still be held."""
+    script = Script(site)
+    script.set_route(route)
+    if not route.sections:
+        return script, False
+    train = Movement(script, route)
+    train.enter()
+    script.wait(site.times.settle)
+    return script, train.is_held
+
+
+def _batches(routes: Sequence[Route]) -> Iterator[Sequence[Route]]:
+    return (routes[at : at + _IN_ONE_TRIAL] for at in range(0, len(routes), _IN_ONE_TRIAL))
+
+
+def _from_one_signal(site: Site, route: Route, other: Route) -> Trial:
+    """The signal is open already, so the other route shows only by its points or its aspect."""
+    script, signal, needs = Script(site), route.signal, other.all_points
+    script.set_route(route)
+    kept = {f"{x}.lies_{to}": True for x, to in route.all_points.items() if needs.get(x, to) != to}
+    if other.kind != route.kind:
+        roles = site.roles[signal]
+        shunt = roles.aspects_meaning("shunt")
+        theirs = shunt if other.kind == "shunt" else roles.aspects_meaning("caution", "clear")
+        kept |= {f"{signal}.{aspect.shown}": False for aspect in theirs}
+    text = f"route {other.name} is refused while the signal is open"
+    with script.check("hostile", route.name, other.name, "hostile", text):
+        if not kept:
+            script.give_up("the two routes look alike in the field")
+        script.order("request", other.name)
+        script.demand(f"route {other.name} is refused", kept, lasting=script.opening_time(other))
+    return script.trial()
+
+
+def compatible_sets(site: Site, chosen: Collection[str]) -> dict[str, list[list[Route]]]:
+    """Large sets of compatible routes, by the route that is first in each. Every compatible pair
+    with a chosen route in it is in some set. They are found greedily, with routes as bits."""
+    routes = list(site.routes.values())
+    bits = {route.name: 1 << index for index, route in enumerate(routes)}
+    everything, wanted = sum(bits.values()), sum(bits[name] for name in chosen)
+    fitting = [
+        everything - bits[route.name] - sum(bits[x.name] for x in site.hostile_to(route))
+        for route in routes
+    ]
+    uncovered = [x if wanted >> index & 1 else x & wanted for index, x in enumerate(fitting)]
+    sets: dict[str, list[list[Route]]] = {}
+    for first in _indices(wanted):
+        while uncovered[first]:
+            members, candidates = 1 << first, fitting[first]
+            while candidates:
+                gains = {x: (uncovered[x] & members).bit_count() for x in _indices(candidates)}
+                best = max(gains, key=gains.__getitem__)
+                if not gains[best]:
+                    break
+                members, candidates = members | 1 << best, candidates & fitting[best]
+            for index in _indices(members):
+                uncovered[index] &= ~members
+            others = [routes[index] for index in _indices(members) if index != first]
+            sets.setdefault(routes[first].name, []).append([routes[first], *others])
+    return sets
+
+
+def _indices(bits: int) -> Iterator[int]:
+    while bits:
+        lowest = bits & -bits
+        yield lowest.bit_length() - 1
+        bits -= lowest
+
+
+def compatible(site: Site, routes: Sequence[Route]) -> Iterator[Trial]:
+    """In both orders, since a needless lock may work one way only."""
+    others = ", ".join(route.name for route in routes[1:])
+    for order, when in ((routes, "before"), (routes[::-1], "after")):
+        script = Script(site)
+        text = f"the route can be set {when} {others}, and all are open together"
+        with script.check("compatible", routes[0].name, others, "hostile", text):
+            for route in order:
+                script.set_route(route, is_demand=True)
+            opened = {f"{route.signal}.proceed": True for route in routes}
+            script.demand("all the signals stay open", opened, lasting=2 * site.times.close_within)
+        yield script.trial()

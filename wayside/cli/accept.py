@@ -1,0 +1,146 @@
+import re
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from wayside.cli.rig_options import RigOptions, StationArgument, with_rig_options
+from wayside.cli.run import JunitOption, require_apart
+from wayside.cli.shared import progress
+from wayside.cli.stopping import stopping
+from wayside.languages import Language
+from wayside.progress import Meter, rough_duration
+
+if TYPE_CHECKING:
+    from wayside.acceptance import AcceptanceRun, Outcome
+    from wayside.scenarios.rig import Rig
+
+MAX_FAILURES_SHOWN = 20
+
+
+@with_rig_options()
+def accept(
+    station: StationArgument,
+    route: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME", help="Only this route, or this signal's routes; repeatable."),
+    ] = None,
+    rule: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="RULE,…", help="Only these rules, by number or name, as in 2,3,lamps."
+        ),
+    ] = None,
+    fail_fast: Annotated[
+        bool, typer.Option("--fail-fast", help="Stop at the first failure.")
+    ] = False,
+    junit: JunitOption = None,
+    out: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="DIR", help="For the journal and the failures; by default acceptance/STATION."
+        ),
+    ] = None,
+    resume: Annotated[
+        bool, typer.Option("--resume", help="Go on with an interrupted run.")
+    ] = False,
+    estimate: Annotated[
+        bool, typer.Option("--estimate", help="Only say how many checks there are, and how long.")
+    ] = False,
+    no_reset: Annotated[
+        bool, typer.Option("--no-reset", help="In lock step, come back to rest as in real time.")
+    ] = False,
+    jobs: Annotated[
+        int | None,
+        typer.Option(min=1, help="Processes in lock step; by default one for each core."),
+    ] = None,
+    language: Annotated[
+        Language, typer.Option("--lang", help="The language of the orders that --ask prints.")
+    ] = Language.EN,
+    *,
+    options: RigOptions,
+) -> None:
+    """Generate the acceptance tests from the route table, and run them on an interlocking.
+
+    Example: wayside accept examples/loop.toml --reference
+
+    Example: wayside accept loop.toml --modbus 127.0.0.1:5020 --ask --route Н-3П --rule 1,2,3
+    """
+    from wayside.acceptance import AcceptanceRun
+    from wayside.acceptance.journal import NAME
+    from wayside.acceptance.summary import summary_lines, write_junit
+    from wayside.subjects import station_files
+
+    with options.rig(station, language) as rig:
+        folder = out or Path("acceptance", re.sub(r"[^\w-]+", "-", station.stem))
+        require_apart(station_files(station), [junit, folder / NAME])
+        rules = [word.strip() for each in rule or () for word in each.split(",")]
+        run = AcceptanceRun(
+            rig,
+            folder,
+            routes=route or (),
+            rules=rules,
+            resume=resume,
+            reset=not no_reset,
+            jobs=jobs,
+        )
+        for finding in run.result.table_findings:
+            progress(f"{'error' if finding.is_error else 'warning'}: {finding}")
+        print(*_forecast(run, rig), sep="\n", flush=True)
+        if estimate:
+            return
+        if junit:  # a run that is killed must not leave the last run's verdict
+            write_junit(junit, run.result)
+        try:
+            _run(run, rig, fail_fast)
+        except KeyboardInterrupt:
+            progress("Interrupted. To go on, give the same command with --resume.")
+            raise
+        finally:
+            if junit:
+                write_junit(junit, run.result)
+    print(*summary_lines(run.result), sep="\n")
+    if run.result.verdict != "passed":
+        raise typer.Exit(1)
+
+
+def _forecast(run: "AcceptanceRun", rig: "Rig") -> list[str]:
+    result = run.result
+    routes, done = len(result.routes or result.station.routes), result.tally.done
+    time = rough_duration(run.duration * (1 - done / result.planned) / 1000)
+    counted = f"{result.planned} checks of {routes} {'route' if routes == 1 else 'routes'}"
+    if done:
+        counted += f", of which {done} are done. The rest"
+    else:
+        counted += ". They"
+    if rig.is_real_time:
+        lines = [f"{counted} will take about {time}."]
+    else:
+        lines = [f"{counted} cover about {time} of the station's time, in lock step."]
+    if run.unordered:
+        lines.append(
+            f"{run.unordered} of them will not be exercised, since there is no way to give their"
+            " orders. --operator or --ask gives every order."
+        )
+    return lines
+
+
+def _run(run: "AcceptanceRun", rig: "Rig", fail_fast: bool) -> None:
+    from wayside.acceptance.summary import failure_lines
+
+    meter = Meter("Checks", run.result.planned - run.result.tally.done)
+    failures = 0
+
+    def report(outcome: "Outcome") -> None:
+        nonlocal failures
+        if outcome.mark == "failed":
+            failures += 1
+            meter.clear()
+            if failures <= MAX_FAILURES_SHOWN:
+                print(*failure_lines(outcome), sep="\n", flush=True)
+            elif failures == MAX_FAILURES_SHOWN + 1:
+                print(f"Further failures are in {run.journal.folder} only.", flush=True)
+        meter.advance()
+
+    with stopping(rig.interrupt), meter:
+        run.run(report, fail_fast=fail_fast)
