@@ -1,4 +1,4 @@
-"""An acceptance run from its plan to its journal: in this process, or in lock step on every core."""
+"""An acceptance run from its plan to its journal, in this process or on every core."""
 
 import hashlib
 import pickle

@@ -1,4 +1,4 @@
-"""The trials of each rule. To add a rule, name it in `results.RULES` and give it a function here."""
+"""The trials of each rule. A new rule needs an entry in `results.RULES`, and a function here."""
 
 from collections.abc import Callable, Iterator, Mapping
 
