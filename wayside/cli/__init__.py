@@ -27,6 +27,7 @@ _GROUPS = {
         "map",
     ),
     "Testing an interlocking": (
+        "accept",
         "run",
         "campaign",
         "sweep",
