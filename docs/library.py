@@ -60,7 +60,10 @@ def section(model: Model, base: Model | None) -> list[str]:
             blocks.append(f"States, the initial one first: {names(part.automaton.states)}.")
     if digits := tuple(part.name for part in model.parts if is_digit(part)):
         blocks.append(f"The digits of its [counters](models.md#count): {names(digits)}.")
-    others = (part for part in model.parts if not is_digit(part))
+    places = tuple(place.name for each in model.petri_nets for place in each.net.places)
+    if places:
+        blocks.append(f"The places of its [Petri net](nets.md): {names(places)}.")
+    others = (part for part in model.parts if not is_digit(part) and part.name not in places)
     members = {x.name: x.automaton.name for x in others if x.name.isidentifier()}
     if members:
         listed = (f"`{name}` ([{kind}](#{kind}))" for name, kind in members.items())

@@ -9,6 +9,7 @@ from synth.analysis.slips import model_warnings
 from synth.check import Finding, check_automaton
 from synth.errors import InputError
 from synth.model import Model
+from synth.petri.proof import lowering_findings
 from wayside.stations.station import Station
 from wayside.stations.warnings import station_warnings
 
@@ -27,6 +28,7 @@ def findings(subject: Model | Station) -> list[Finding]:
     for names in alike.values():
         found += _broken_invariants(devices[names[0]], names)
         found += model_warnings(devices[names[0]])
+        found += lowering_findings(devices[names[0]])
     if isinstance(subject, Station):
         found += station_warnings(subject) + route_findings(subject)
     found += _bad_lines(subject if isinstance(subject, Model) else subject.model)

@@ -1,13 +1,18 @@
 """A model that has been read once and can be given other settings cheaply."""
 
 from collections.abc import Mapping
+from copy import copy
 from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING
 
-from synth.errors import InputError, unknown
+from synth.errors import InputError, WaysideError, unknown
 from synth.model import Model
 from synth.support.document import Node
 from synth.support.units import format_time, parse_frequency, parse_milliseconds
 from synth.timer import MAX_WAIT_MS
+
+if TYPE_CHECKING:
+    from synth.modelfile.petri.drafts import WrittenNet
 
 Wait = str | int  # the name of a time, or milliseconds
 
@@ -18,6 +23,7 @@ class Blueprint:
     waits: Mapping[int, tuple[Wait, ...]] = field(default_factory=dict)  # each timed part's marks
     tuned: Mapping[str, str] = field(default_factory=dict)  # a line: the frequency that it names
     document: Node | None = None  # the file, for the tables that others read
+    net: "WrittenNet | None" = None  # if the file is a Petri net
 
     def with_settings(self, settings: Mapping[str, object]) -> Model:
         model = self.model
@@ -47,6 +53,20 @@ class Blueprint:
             for line in model.lines
         )
         return replace(model, times=times, frequencies=frequencies, parts=tuple(parts), lines=lines)
+
+
+class Unbuildable(Blueprint):
+    """A Petri net that makes no device. It can still be analysed, drawn, or joined to other nets,
+    but asking for its `model` raises the reason."""
+
+    refusal: WaysideError
+
+    def __init__(self, net: "WrittenNet", refusal: WaysideError) -> None:
+        vars(self).update(net=net, refusal=refusal, waits={}, tuned={})
+
+    @property
+    def model(self) -> Model:
+        raise copy(self.refusal)
 
 
 def parse_wait(written: object) -> int:

@@ -42,6 +42,12 @@ class Declarations:
         if note:
             self.notes[name] = note
 
+    def adopt(self, member: str, port: str, role: str, node: Node, note: str) -> str:
+        """Make a member's control or fault the model's own, and give its new name."""
+        self.add(control := f"{member}_{port}", node, f"{member}: {note}" if note else "")
+        self.ports[role].append(control)
+        return control
+
 
 def read_declarations(document: Node) -> Declarations:
     declared = Declarations()

@@ -1,6 +1,6 @@
 """`[members]`: the other models that a network is made of."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 from synth.errors import unknown
@@ -17,11 +17,15 @@ MAX_PARTS = 2048
 
 @dataclass(frozen=True)
 class Member:
-    name: str
+    name: str  # empty for the model's own Petri net
     model: Model
     feeds: dict[str, Guard]  # for each of its inputs and controls
     waits: dict[int, tuple[Wait, ...]]  # in terms of the network's times
     node: Node  # where it is written
+
+    def path(self, inner: str) -> str:
+        """What the network calls one of the member's ports or parts."""
+        return ".".join(filter(None, (self.name, inner)))
 
 
 def read_members(table: Node, declared: Declarations, load: Loader) -> list[Member]:
@@ -53,19 +57,26 @@ def _feeds(name: str, node: Node, model: Model, declared: Declarations) -> dict[
             )
     for port in model.controls:
         if port not in feeds:
-            control, note = f"{name}_{port}", model.notes.get(port)
-            declared.add(control, node, f"{name}: {note}" if note else "")
-            declared.ports["faults" if port in model.faults else "controls"].append(control)
+            role = "faults" if port in model.faults else "controls"
+            control = declared.adopt(name, port, role, node, model.notes.get(port, ""))
             feeds[port] = Guard(Expression("name", control), node)
     return feeds
 
 
-def _waits(node: Node, blueprint: Blueprint, declared: Declarations) -> dict[int, tuple[Wait, ...]]:
-    times: dict[str, Wait] = dict(blueprint.model.times)
+def member_times(
+    node: Node, defaults: Mapping[str, int], declared: Declarations
+) -> dict[str, Wait]:
+    """Each of a member's times, as a value or as the name of one of the network's."""
+    times: dict[str, Wait] = dict(defaults)
     for time, value in node.get("times", {}).items():
         if time not in times:
             raise unknown("time", time, times, place=value.place)
         times[time] = value.parse(lambda written: read_wait(written, declared.times))
+    return times
+
+
+def _waits(node: Node, blueprint: Blueprint, declared: Declarations) -> dict[int, tuple[Wait, ...]]:
+    times = member_times(node, blueprint.model.times, declared)
     return {
         part: tuple(times[wait] if isinstance(wait, str) else wait for wait in waits)
         for part, waits in blueprint.waits.items()

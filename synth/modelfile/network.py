@@ -12,6 +12,7 @@ from synth.modelfile.members import Member
 from synth.modelfile.rules import compile_rules
 from synth.modelfile.scope import Scope, loop_error
 from synth.modelfile.states import Guard, State
+from synth.petri.net import PlacedNet
 from synth.support.document import Node
 
 _WIRING = "(wiring)"  # no member can have this name
@@ -28,6 +29,7 @@ class Network:
         self.parts: list[Part] = []
         self.waits: dict[int, tuple[Wait, ...]] = {}
         self.invariants: list[Invariant] = []  # the members'
+        self.petri_nets: list[PlacedNet] = []
         self._own: dict[str, Guard] = {}  # outputs of the model's own automaton
         self._wiring: dict[str, Guard] = {}
 
@@ -40,8 +42,10 @@ class Network:
     ) -> None:
         """Make every part. `watched` are the names that invariants need a net for."""
         inner = [self._member_nets(member) for member in members]
-        taken = {self.nets[source] for source in self._sources}
+        taken = {self.nets[port] for port in (*self._sources, *results) if port in self.nets}
         for name, node in results.items():
+            if name in self.nets:  # a place of the model's own Petri net
+                continue
             guard = self._scope.logic.get(name)
             net = self._plain_net(guard) if guard else None
             if net is None or net in taken:  # a port must be forceable apart from any other
@@ -51,7 +55,7 @@ class Network:
             taken.add(self.nets[name])
         for member, nets in zip(members, inner, strict=True):
             for port, guard in member.feeds.items():
-                nets[member.model.nets[port]] = self._feed(f"{member.name}.{port}", guard)
+                nets[member.model.nets[port]] = self._feed(member.path(port), guard)
         for name, node in watched.items():
             if name not in self.nets:
                 self._compute(self._own, name, Guard(Expression("name", name), node))
@@ -83,7 +87,7 @@ class Network:
     def _member_nets(self, member: Member) -> dict[int, int]:
         """Our net for each that the member drives."""
         model = member.model
-        ports = {model.nets[port]: f"{member.name}.{port}" for port in model.results}
+        ports = {model.nets[port]: member.path(port) for port in model.results}
         nets = {net: self._new_net(ports.get(net, member.name)) for net in model.drivers}
         self.nets.update({name: nets[net] for net, name in ports.items()})
         return nets
@@ -114,8 +118,11 @@ class Network:
     def _add_member(self, member: Member, nets: Mapping[int, int]) -> None:
         self.waits.update({len(self.parts) + at: waits for at, waits in member.waits.items()})
         for part in member.model.parts:
-            name = f"{member.name}.{part.name}" if part.name else member.name
-            self.parts.append(rewired(part, name, nets))
+            self.parts.append(rewired(part, member.path(part.name), nets))
+        self.petri_nets += [
+            PlacedNet(net, member.path(path), {name: nets[at] for name, at in wires.items()})
+            for net, path, wires in member.model.petri_nets
+        ]
         self.invariants += [
             replace(x, text=f"{member.name}: {x.text}", nets=tuple(nets[net] for net in x.nets))
             for x in member.model.invariants

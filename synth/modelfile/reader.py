@@ -1,11 +1,12 @@
 """A whole model file."""
 
+from collections.abc import Collection
 from dataclasses import replace
 from pathlib import Path
 
-from synth.errors import unknown
+from synth.errors import WaysideError, unknown
 from synth.model import Model
-from synth.modelfile.blueprint import Blueprint
+from synth.modelfile.blueprint import Blueprint, Unbuildable
 from synth.modelfile.claims import read_claims
 from synth.modelfile.counters import read_counters
 from synth.modelfile.declarations import ROLES, Declarations, named, read_declarations, read_ports
@@ -15,12 +16,15 @@ from synth.modelfile.lines import read_lines
 from synth.modelfile.lowering import Behaviour, lowered
 from synth.modelfile.members import Loader, read_members
 from synth.modelfile.network import Network
+from synth.modelfile.petri.devices import net_member
+from synth.modelfile.petri.drafts import WrittenNet
+from synth.modelfile.petri.reader import NET_KEYS, read_net
 from synth.modelfile.scope import Scope
 from synth.modelfile.states import Guard, State, read_guard, read_states
 from synth.modelfile.waits import separate_waits
 from synth.support.document import Node, read_document
 
-FORMAT = 2  # adds [roles], [counters] and edges
+FORMAT = 2  # adds [roles], [counters], edges and Petri nets
 _COMMON = ("format", "name", "description", "times", "frequencies", "lines", "invariants", "roles")
 _BEHAVIOUR = ("states", "logic", "members", "counters")
 
@@ -34,6 +38,8 @@ def read_model(path: Path, load: Loader) -> Blueprint:
         )
     name = document.get("name", path.stem).of_type(str)
     blueprint = (_variant if "extends" in document else _original)(name, document, load)
+    if isinstance(blueprint, Unbuildable):
+        return blueprint
     model, lines = blueprint.model, document.get("lines", {})
     model = replace(
         model,
@@ -52,26 +58,49 @@ def read_model(path: Path, load: Loader) -> Blueprint:
         if "frequency" in table:
             tuned[line] = str(table.get("frequency").value)
     tuned = {line: setting for line, setting in tuned.items() if setting in model.frequencies}
-    return Blueprint(model, blueprint.waits, tuned, document)
+    return Blueprint(model, blueprint.waits, tuned, document, blueprint.net)
 
 
 def _original(name: str, document: Node, load: Loader) -> Blueprint:
-    document.only(*_COMMON, "kind", *ROLES, "grid", *_BEHAVIOUR, "extends")
+    document.only(*_COMMON, "kind", *ROLES, "grid", *_BEHAVIOUR, *NET_KEYS, "extends")
     declared, claims = read_declarations(document), read_claims(document)
-    if not declared.results:
-        raise document.error("the model has no outputs", "Name at least one under [outputs].")
+    logic = {key: read_guard(node) for key, node in named(document.get("logic", {}))}
+    if any(key in document for key in NET_KEYS):
+        return _of_net(name, document, read_net(name, document, declared, logic, claims, load))
+    _require_outputs(document, declared)
     members = read_members(document.get("members", {}), declared, load)
     states = read_states(document.get("states", {}), declared)
-    logic = {key: read_guard(node) for key, node in named(document.get("logic", {}))}
     if "grid" not in document:
         _require_one_driver(declared, states, logic)
-        written = Behaviour(states, logic, members, claims)
+    return _joined(name, document, declared, Behaviour(states, logic, members, claims))
+
+
+def _of_net(name: str, document: Node, written: WrittenNet) -> Blueprint:
+    declared, net = written.declared, written.net
+    _require_one_driver(declared, [], written.logic, [place.name for place in net.places])
+    try:
+        _require_outputs(document, declared)
+        member = net_member(net, document)
+    except WaysideError as refusal:
+        return Unbuildable(written, refusal)
+    behaviour = Behaviour([], written.logic, [member], written.claims)
+    return replace(_joined(name, document, declared, behaviour), net=written)
+
+
+def _require_outputs(document: Node, declared: Declarations) -> None:
+    if not declared.results:
+        raise document.error("the model has no outputs", "Name at least one under [outputs].")
+
+
+def _joined(name: str, document: Node, declared: Declarations, written: Behaviour) -> Blueprint:
+    states, logic, members, claims = written
+    if "grid" not in document:
         counters = read_counters(document.get("counters", {}), declared, written.names)
         states, logic, members, claims = lowered(written, counters)
     elif extra := [key for key in _BEHAVIOUR if key in document]:
         cure = "Keep the grid in a file of its own, and make that a member of this model."
         raise document.get(extra[0]).error(f"a model with a grid cannot have [{extra[0]}]", cure)
-    inner = [f"{member.name}.{port}" for member in members for port in member.model.results]
+    inner = [member.path(port) for member in members for port in member.model.results]
     signals = [*declared.sources, *inner]
     feeds = [guard for member in members for guard in member.feeds.values()]
     states, timers = separate_waits(Scope(signals, logic, states, declared.times), feeds)
@@ -98,6 +127,7 @@ def _original(name: str, document: Node, load: Loader) -> Blueprint:
         times=declared.times,
         frequencies=declared.frequencies,
         invariants=(*(claim.invariant(network.nets) for claim in claims), *network.invariants),
+        petri_nets=tuple(network.petri_nets),
     )
     if members:
         network.refuse_loops(model, members)
@@ -106,7 +136,10 @@ def _original(name: str, document: Node, load: Loader) -> Blueprint:
 
 
 def _require_one_driver(
-    declared: Declarations, states: list[State], logic: dict[str, Guard]
+    declared: Declarations,
+    states: list[State],
+    logic: dict[str, Guard],
+    places: Collection[str] = (),
 ) -> None:
     listed = {output: state for state in states for output in state.outputs}
     results = set(declared.results)
@@ -118,14 +151,15 @@ def _require_one_driver(
             cause = f"'{name}' is an input, control or setting, so it cannot have an equation"
             raise node.error(cause, "Choose another name.")
     for name in declared.results:
-        if name not in listed and name not in logic:
-            cure = "List it among the `outputs` of a state, or give it an equation under [logic]."
+        if name not in listed and name not in logic and name not in places:
+            way = "Make it a place" if places else "List it among the `outputs` of a state"
+            cure = f"{way}, or give it an equation under [logic]."
             raise declared.nodes[name].error(f"nothing ever turns '{name}' on", cure)
 
 
 def _variant(name: str, document: Node, load: Loader) -> Blueprint:
     """Another model's behaviour, with other defaults and lines."""
-    for key in ("kind", *ROLES, "grid", *_BEHAVIOUR):
+    for key in ("kind", *ROLES, "grid", *_BEHAVIOUR, *NET_KEYS):
         if key in document and key != "outputs":
             cure = "To change what it does, copy it: `wayside models NAME -o FILE`."
             raise document.get(key).error(f"a model that extends another cannot have '{key}'", cure)
@@ -151,4 +185,5 @@ def _variant(name: str, document: Node, load: Loader) -> Blueprint:
         frequencies={**model.frequencies, **declared.frequencies},
         invariants=(*model.invariants, *(x.invariant(model.nets) for x in read_claims(document))),
     )
-    return replace(base, model=replace(base, model=model).with_settings({}))
+    net = base.net and base.net.with_times(model.times)
+    return replace(base, model=replace(base, model=model).with_settings({}), net=net)

@@ -159,6 +159,7 @@ def _place_table(givers: int, takers: int, tokens: int) -> tables.Automaton:
         (EMPTY, MARKED),
         tuple(rows),
         initial=tokens,
+        codes=("0", "1"),  # the flip-flop is set while the place is marked
     )
 
 

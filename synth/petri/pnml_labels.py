@@ -45,10 +45,8 @@ def label(element: Element, key: str) -> str | None:
             *(x.text for x in child if x.tag in ("text", "value")),
         ]
         found += filter(None, texts)
-        if key != "name" and (
-            odd := [x for x in child if x.tag not in ("text", "value", "graphics")]
-        ):
-            _require_harmless_tool(element, odd[0])
+        if key != "name":
+            _require_plain_label(element, child)
     values = {value.strip() for value in found} - {""}
     if len(values) > 1 and key != "name":
         raise refused(element, f"it has two different values of '{key}'", "Keep one.")
@@ -71,9 +69,15 @@ def require_known(element: Element, *understood: str) -> None:
             raise refused(element, f"Wayside cannot obey its '{key[:40]}'", cure)
 
 
+def _require_plain_label(owner: Element, element: Element) -> None:
+    for tool in element.findall("toolspecific"):
+        _require_harmless_tool(owner, tool)
+    for key in [*element.attrib, *(each.tag for each in element)]:
+        if key not in ("text", "value", "graphics", "toolspecific"):
+            raise refused(owner, f"Wayside cannot obey its '{key[:40]}' in <{element.tag}>")
+
+
 def _require_harmless_tool(owner: Element, element: Element) -> None:
-    if element.tag != "toolspecific":
-        raise refused(owner, f"Wayside cannot obey its '{element.tag[:40]}'")
     tool = element.get("tool", "")
     if (element.findtext("time") or "0").strip() != "0":  # WoPeD's
         raise refused(owner, "Wayside cannot obey its 'time'", _WAITS)
