@@ -9,6 +9,7 @@ from synth.model import Model, Part
 from wayside.languages import Translator
 from wayside.reports.automaton_chapter import AutomatonChapter, Figures
 from wayside.reports.exercise import clock_by_clock, pulse_by_pulse
+from wayside.reports.net_chapter import net_chapters
 from wayside.reports.page import Gallery
 from wayside.reports.pictures.timing import timing_svg
 
@@ -37,6 +38,7 @@ class ModelChapter:
     ) -> None:
         self.model, self.chapters = model, chapters
         self.ports = _ports(model, _)
+        self.nets = net_chapters(model, gallery, _)
         self.is_network = len(model.parts) > 1
         self.is_clocked = not self.is_network and not model.is_timed
         self.timing = self._timing(logics, gallery, _) if logics else Figures()

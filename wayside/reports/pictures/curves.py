@@ -79,3 +79,14 @@ def draw_arrow(canvas: Canvas, curve: list[Point]) -> list[Point]:
     canvas.add("polygon", points=head, fill=FAINT, stroke="none")
     canvas.include(*(points := [*_along(controls), tip]))
     return points
+
+
+def graphviz_point(text: str) -> Point:
+    x, y = text.split(",")[-2:]
+    return float(x), -float(y)
+
+
+def graphviz_spline(text: str) -> list[Point]:
+    """Graphviz gives the arrow's tip first."""
+    tip, *points = map(graphviz_point, text.split())
+    return [*points, tip]

@@ -19,7 +19,13 @@ from wayside.reports.pictures.canvas import (
     shortened,
     text_width,
 )
-from wayside.reports.pictures.curves import box_points, draw_arrow, free_loop
+from wayside.reports.pictures.curves import (
+    box_points,
+    draw_arrow,
+    free_loop,
+    graphviz_point,
+    graphviz_spline,
+)
 
 MAX_STATES, MAX_EDGES = 32, 64
 _SIZE, _LINE = 11, 18  # of conditions
@@ -126,16 +132,18 @@ def _draw(
     graph.layout("dot")
 
     canvas, taken = Canvas(), []  # `taken` has points all over what is drawn
-    centres = [_point(graph.get_node(state).attr["pos"]) for state in range(len(boxes))]
-    dot = _point(graph.get_node("start").attr["pos"])
+    centres = [graphviz_point(graph.get_node(state).attr["pos"]) for state in range(len(boxes))]
+    dot = graphviz_point(graph.get_node("start").attr["pos"])
     canvas.circle(*dot, 4, fill=INK)
     taken += box_points(dot, (12, 12))
-    taken += draw_arrow(canvas, _spline(graph.get_edge("start", automaton.initial).attr["pos"]))
+    taken += draw_arrow(
+        canvas, graphviz_spline(graph.get_edge("start", automaton.initial).attr["pos"])
+    )
     for edge, label in zip(edges, labels, strict=True):
         if edge.state != edge.target:
             placed = graph.get_edge(edge.state, edge.target).attr
-            taken += draw_arrow(canvas, _spline(placed["pos"]))
-            taken += _write(canvas, _point(placed["lp"]), label)
+            taken += draw_arrow(canvas, graphviz_spline(placed["pos"]))
+            taken += _write(canvas, graphviz_point(placed["lp"]), label)
     graph.close()
     covered = []
     for (x, y), lines in zip(centres, boxes, strict=True):
@@ -182,14 +190,3 @@ def _ellipse(lines: list[str]) -> Point:
     width = max(text_width(len(text), _SIZE if row else 13) for row, text in enumerate(lines))
     height = 22 + 17 * len(lines)
     return max(height, width * (1.1 if len(lines) == 1 else 1.25) + 18), height
-
-
-def _point(text: str) -> Point:
-    x, y = text.split(",")[-2:]
-    return float(x), -float(y)
-
-
-def _spline(text: str) -> list[Point]:
-    """Graphviz gives the arrow's tip first."""
-    tip, *points = map(_point, text.split())
-    return [*points, tip]
