@@ -1,7 +1,9 @@
 import threading
-from contextlib import ExitStack
+from collections.abc import Callable
+from contextlib import ExitStack, closing
+from dataclasses import replace
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 from typer.core import TyperCommand
@@ -18,6 +20,9 @@ from wayside.cli.shared import progress
 from wayside.cli.stopping import stopping
 from wayside.languages import Language
 
+if TYPE_CHECKING:
+    from wayside.scenarios.watchdogs import Finding
+
 DEFAULT_MODBUS = "127.0.0.1:5020"
 DEFAULT_PANEL = "127.0.0.1:8020"
 
@@ -33,7 +38,9 @@ class Command(TyperCommand):
         return super().parse_args(ctx, words)
 
 
-@with_rig_options("ports", "modbus", "can", "lock_step", "reference", "cycle", "silence")
+@with_rig_options(
+    "ports", "modbus", "can", "lock_step", "reference", "cycle", "silence", "operator", "buttons"
+)
 def serve(
     station: StationArgument,
     panel: Annotated[
@@ -43,7 +50,7 @@ def serve(
         ),
     ] = None,
     language: Annotated[
-        Language, typer.Option("--lang", help="The language of the panel.")
+        Language, typer.Option("--lang", help="The language that the panel opens in.")
     ] = Language.EN,
     log: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Write the event log here, as it goes.")
@@ -55,40 +62,74 @@ def serve(
 
     Example: wayside serve examples/loop.toml --reference --panel
     """
+    if panel is None and not (options.modbus or options.can or options.chosen_lock_step()):
+        options = replace(options, modbus=DEFAULT_MODBUS)
+    require_no_input(station, log, "--log", ".log")
+    run_live(station, options, panel, language, log=log)
+
+
+def run_live(
+    station: Path,
+    options: RigOptions,
+    panel: str | None,
+    language: Language,
+    *,
+    log: Path | None = None,
+    automatic_trains: bool = False,
+    when_shown: Callable[[str], object] = lambda url: None,
+) -> None:
+    """Run a station in real time until Ctrl-C. `when_shown` gets the address of the panel."""
     from wayside.bench.log import recording
+    from wayside.bench.patient_twin import PatientTwin
     from wayside.opening import open_bench
+    from wayside.panel.orders import OrderQueue
     from wayside.protocols.addresses import keep_addresses
     from wayside.protocols.serving import serving
+    from wayside.scenarios.child import split_command
     from wayside.scenarios.rig import Rig
     from wayside.scenarios.watchdogs import Limits, Watchdogs
+    from wayside.scenarios.ways import Ways
     from wayside.stations.reader import read_station
 
     ports, modbus, can = options.ports, options.modbus, options.can
-    lock_step = options.chosen_lock_step()
+    lock_step, ways = options.chosen_lock_step(), Ways(options.buttons, options.operator)
+    if options.operator is not None:
+        split_command(options.operator, "--operator")
     read = read_station(station)
-    require_no_input(station, log, "--log", ".log")
-    if modbus is None and can is None and panel is None and lock_step is None:
-        modbus = DEFAULT_MODBUS
     if modbus is not None or can is not None:
         keep_addresses(read, progress)
     with ExitStack() as stack:
-        rig = stack.enter_context(Rig(read, lock_step=lock_step))
-        bench = stack.enter_context(open_bench(read, ports, paced=True))
+        rig = stack.enter_context(Rig(read, tuple(ports or ()), lock_step=lock_step, orders=ways))
+        is_patient = lock_step and not ports and modbus is None and can is None
+        bench = PatientTwin(read) if is_patient else open_bench(read, ports, paced=True)
+        stack.enter_context(bench)
+        bench.keep_no_events()
         bench.listeners.append(_tell_notices)
-        watchdogs = Watchdogs(
-            bench, Limits.of(read), lambda x: _tell(x.time, f"{x.rule}: {x.text}")
-        )
-        stack.callback(watchdogs.close)
         service = stack.enter_context(serving(bench, modbus=modbus, can=can))
-        if panel is not None:
+        orders = stack.enter_context(closing(OrderQueue(bench, rig)))
+        url = None
+        if panel is None:
+            watchdogs = Watchdogs(bench, Limits.of(read), _tell_finding)
+            stack.callback(watchdogs.close)
+            orders.listeners.append(watchdogs.note_order)
+        else:
             from wayside.panel.server import serving_panel
 
-            shown = serving_panel(bench, service, panel, language=language, ports=ports or ())
-            stack.enter_context(shown)
+            shown = serving_panel(
+                bench,
+                service,
+                panel,
+                language=language,
+                ports=ports or (),
+                orders=orders,
+                automatic_trains=automatic_trains,
+                tell=_tell_finding,
+            )
+            url = stack.enter_context(shown)
         if log:
             stack.enter_context(recording(bench, log))
-        if cycles := stack.enter_context(rig.cycling(bench)):
-            take_typed_orders(read, lambda order: service.submit(lambda: cycles.give(order)))
+        if lock_step:
+            take_typed_orders(read, lambda x: service.submit(lambda: orders.put(x)).result())
             service.descriptions.append(
                 f"In lock step with {rig.under_test_name}. Type orders here: request ROUTE, "
                 "cancel ROUTE, release ROUTE, throw POINT plus|minus."
@@ -100,8 +141,11 @@ def serve(
         where = ", ".join(ports) if ports else "the twin"
         heading = f"{bench.station.name} is running on {where}. Ctrl-C stops it."
         print(heading, *service.descriptions, sep="\n", flush=True)
+        if url:
+            when_shown(url)
         while not stop.is_set():
             bench.pump(bench.now + 100)
+            orders.give_waiting()
 
 
 def require_no_input(station: Path, output: Path | None, option: str, suffix: str) -> None:
@@ -118,6 +162,10 @@ def require_no_input(station: Path, output: Path | None, option: str, suffix: st
 def _tell_notices(event: Event) -> None:
     if event.kind == "notice":
         _tell(event.time, str(event.value))
+
+
+def _tell_finding(finding: "Finding") -> None:
+    _tell(finding.time, f"{finding.rule}: {finding.text}")
 
 
 def _tell(time: int, text: str) -> None:

@@ -16,8 +16,8 @@ from wayside.drawing.track_sketch import Edge, Sketch, Vertex
 from wayside.drawing.track_spacing import Gap, spread
 from wayside.track.elements import Joint
 
-ROW = 56  # from one track down to the next
-RUN = 36  # how far a diagonal goes along while it goes down one row
+ROW = 50  # from one track down to the next
+RUN = 30  # how far a diagonal goes along while it goes down one row
 _RAIL_LANE = 5  # to each side of the rail
 _TURN = 14  # the corner of a turn
 _CLEAR = 6  # on each side of a diagonal

@@ -7,16 +7,46 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from synth.model import Model
 from wayside.drawing.track_plan import lamp_letters, lamps, track_plan_svg
-from wayside.languages import Translator, catalogue
-from wayside.panel import controller
+from wayside.languages import Language, Translator, catalogue
+from wayside.panel.controller import MAX_KILOMETRES_AN_HOUR, MAX_METRES, Controller
+from wayside.panel.route_lights import RouteLights
 from wayside.roles import roles_of
 from wayside.stations.station import Station, part_name
 
+_LANGUAGE_NAMES = {Language.EN: "English", Language.UK: "Українська"}
 
-def page_html(station: Station, _: Translator, *, run: str, ports: Sequence[str]) -> str:
-    letters = lamp_letters(_.language)
+
+def page_html(
+    station: Station,
+    _: Translator,
+    *,
+    run: str,
+    ports: Sequence[str],
+    controller: Controller | None = None,
+) -> str:
+    """`controller` says what can be done on this panel besides working the devices."""
+    letters, orders = lamp_letters(_.language), controller and controller.orders
+    lights = controller.lights if controller else RouteLights(station, bool)
+
+    def can_give(*order: str) -> bool:
+        return bool(orders and orders.can_give(order))
+
+    routes = [
+        {
+            "name": route.name,
+            "signal": route.signal,
+            "exits": list(dict.fromkeys([route.to, *route.sections[-1:]])),
+            "kind": route.kind,
+            "pieces": lights.pieces(route),
+            "orders": [x for x in ("request", "cancel", "release") if can_give(x, route.name)],
+        }
+        for route in lights.routes.values()
+    ]
     facts = {
         "run": run,
+        "language": _.language,
+        "routes": routes,
+        "canThrow": can_give("throw", "", "plus"),
         "catalogue": catalogue(_.language),
         "letters": letters,
         "signals": list(station.model.nets),
@@ -33,7 +63,12 @@ def page_html(station: Station, _: Translator, *, run: str, ports: Sequence[str]
         plan=track_plan_svg(station, _.language),
         facts=facts,
         letters=letters,
-        limits=controller,
+        limits={"metres": MAX_METRES, "speed": MAX_KILOMETRES_AN_HOUR},
+        languages=_LANGUAGE_NAMES,
+        interlocking=_.known(orders.rig.under_test_name) if orders and orders.rig.lock_step else "",
+        can_set_routes=any(route["orders"] for route in routes),
+        has_dispatcher=bool(controller and controller.has_dispatcher),
+        can_check_wires=bool(controller and controller.wiring),
     )
 
 
@@ -50,6 +85,7 @@ def _device(station: Station, name: str, model: Model, _: Translator) -> dict[st
         "name": name,
         "model": model.name,
         "kind": model.kind,
+        "countsAxles": bool(roles_of(model).heads),
         "lamps": lamps(model) if model.kind == "signal" else {},
         "ports": [
             {
@@ -57,7 +93,7 @@ def _device(station: Station, name: str, model: Model, _: Translator) -> dict[st
                 "signal": f"{name}.{port}",
                 "role": role,
                 "isAspect": any(port == aspect.shown for aspect in roles_of(model).aspects),
-                "note": _.known(model.notes.get(port, "")).removeprefix(f"{port.split('_')[0]}: "),
+                "note": _.known(model.notes.get(port, "")),
                 "adapter": adapters.get(port, "level"),
                 "wire": station.wires.get(f"{name}.{port}"),
             }

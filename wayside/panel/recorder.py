@@ -39,6 +39,10 @@ class Recorder:
         self._time = self._bench.now + 1  # on replay, an action takes that long to land
         self.actions += 1
 
+    def catch_up(self) -> None:
+        """The last step has taken until now, as an order does, and will take as long on replay."""
+        self._time = max(self._time, self._bench.now)
+
     def recorded(self) -> list[Step]:
         """Up to now; empty while there is nothing that a scenario could check."""
         if not self.actions:

@@ -6,10 +6,10 @@ import logging
 import socket
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import closing, contextmanager
-from functools import partial
+from contextlib import ExitStack, closing, contextmanager
+from functools import cache, partial
 from importlib.resources import files
-from typing import TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 from aiohttp import web
 from aiohttp.http import HttpProcessingError
@@ -17,9 +17,11 @@ from aiohttp.typedefs import Handler
 
 from synth.errors import InputError, WaysideError
 from wayside.bench.interface import Bench
+from wayside.bench.twin import Twin
 from wayside.languages import Language, Translator
 from wayside.panel import guard
 from wayside.panel.controller import Controller
+from wayside.panel.orders import OrderQueue
 from wayside.panel.page import page_html
 from wayside.protocols.endpoint import (
     LOOPBACK,
@@ -29,6 +31,10 @@ from wayside.protocols.endpoint import (
     parse_endpoint,
 )
 from wayside.protocols.serving import Service
+from wayside.scenarios.watchdogs import Finding
+
+if TYPE_CHECKING:
+    from wayside.panel.wiring_check import WiringCheck
 
 T = TypeVar("T")
 
@@ -49,14 +55,29 @@ def serving_panel(
     *,
     language: Language = Language.EN,
     ports: Sequence[str] = (),
+    orders: OrderQueue | None = None,
+    automatic_trains: bool = False,
+    tell: Callable[[Finding], None] | None = None,
 ) -> Iterator[str]:
     """Gives the panel's URL, and adds it to the service's descriptions. `address` is HOST:PORT.
 
-    Enter and leave it on the bench's thread.
+    Enter and leave it on the bench's thread. `language` is that of a page that asks for no other.
+    With `orders` the panel sets routes, and with `automatic_trains` it also runs trains by itself.
+    `tell` hears each finding of the panel's watchdogs.
     """
     translator = Translator(language)
-    with listen(address) as listener, closing(Controller(bench, translator)) as controller:
-        page = page_html(bench.station, translator, run=controller.run, ports=ports)
+    is_alone = not service.servers and not (orders and orders.rig.lock_step)
+    wiring = _wiring_check(bench, ports, translator) if is_alone else None
+    with ExitStack() as stack:
+        listener = stack.enter_context(listen(address))
+        controller = Controller(
+            bench, translator, orders=orders, wiring=wiring, automatic_trains=automatic_trains
+        )
+        stack.callback(controller.close)
+        controller.tell = tell
+        page = partial(
+            page_html, bench.station, run=controller.run, ports=ports, controller=controller
+        )
         site = _Site(controller, service, translator, page, parse_endpoint(address)[0])
         host, port = listener.getsockname()[:2]
         shown = {"0.0.0.0": LOOPBACK, "::": "::1"}.get(host, host)
@@ -65,6 +86,16 @@ def serving_panel(
         service.descriptions.append(f"Panel on {url}{caution}")
         with _running(site.application(), listener):
             yield url
+
+
+def _wiring_check(bench: Bench, ports: Sequence[str], _: Translator) -> "WiringCheck | None":
+    """The twin has no wires."""
+    if isinstance(bench, Twin):
+        return None
+    from wayside.link.board import BoardBench
+    from wayside.panel.wiring_check import WiringCheck
+
+    return WiringCheck(bench, ports, _) if isinstance(bench, BoardBench) else None
 
 
 @contextmanager
@@ -95,16 +126,15 @@ class _Site:
         controller: Controller,
         service: Service,
         translator: Translator,
-        page: str,
+        page: Callable[[Translator], str],
         own_name: str,
     ) -> None:
-        self._controller, self._service, self._, self._own_name = (
-            controller,
-            service,
-            translator,
-            own_name,
-        )
-        self._files = {"/": (page, "text/html")} | {
+        self._controller, self._service, self._own_name = controller, service, own_name
+        self._usual, self._page = translator, cache(page)
+        self._translators = {str(each): Translator(each) for each in Language}
+        self._translators[translator.language] = translator
+        self._page(translator)  # now, so that an error is told at the terminal
+        self._files = {
             f"/{file.name}": (file.read_text(encoding="utf-8"), kind)
             for file in files("wayside.panel").joinpath("static").iterdir()
             if (kind := _TYPES.get(file.name.rpartition(".")[2]))
@@ -114,9 +144,12 @@ class _Site:
         application = web.Application(middlewares=[self._guard], client_max_size=MAX_COMMAND_BYTES)
         application.add_routes(
             [
+                web.get("/", self._home),
                 *(web.get(path, self._file) for path in self._files),
                 web.get("/view/{after:[0-9]{1,15}}", self._view),
                 web.get("/scenario", self._scenario),
+                web.get("/wiring", self._wiring),
+                web.get("/wiring-sheet", self._wiring_sheet),
                 web.post("/command", self._command),
             ]
         )
@@ -129,39 +162,56 @@ class _Site:
         try:
             response = await handler(request)
         except WaysideError as error:
-            text = " ".join(map(self._.message, filter(None, (error.cause, error.cure))))
+            text = " ".join(
+                map(self._translator(request).message, filter(None, (error.cause, error.cure)))
+            )
             status = 400 if isinstance(error, InputError) else 503
             response = web.Response(status=status, body=text.encode(errors="replace"))
             response.content_type, response.charset = "text/plain", "utf-8"
         response.headers.update(guard.HEADERS)
         return response
 
+    def _translator(self, request: web.Request) -> Translator:
+        return self._translators.get(request.query.get("lang", ""), self._usual)
+
+    async def _home(self, request: web.Request) -> web.Response:
+        return web.Response(text=self._page(self._translator(request)), content_type="text/html")
+
     async def _file(self, request: web.Request) -> web.Response:
         text, kind = self._files[request.path]
         return web.Response(text=text, content_type=kind)
 
     async def _view(self, request: web.Request) -> web.Response:
-        view = await self._on_bench(
-            partial(self._controller.view, int(request.match_info["after"]))
-        )
+        after = int(request.match_info["after"])
+        view = await self._on_bench(request, partial(self._controller.view, after))
         requests = self._service.polled if self._service.servers else None
         return web.json_response(view | {"requests": requests})
 
     async def _scenario(self, request: web.Request) -> web.Response:
-        text = await self._on_bench(self._controller.scenario)
+        text = await self._on_bench(request, self._controller.scenario)
         return web.Response(text=text, content_type="application/toml")
+
+    async def _wiring(self, request: web.Request) -> web.Response:
+        wiring = self._controller.wiring
+        return web.json_response(wiring and await self._on_bench(request, wiring.view))
+
+    async def _wiring_sheet(self, request: web.Request) -> web.Response:
+        if not (wiring := self._controller.wiring):
+            raise web.HTTPNotFound
+        return web.Response(text=await self._on_bench(request, wiring.sheet))
 
     async def _command(self, request: web.Request) -> web.Response:
         try:
             command = json.loads(await request.read())
         except (ValueError, RecursionError):
             command = None
-        await self._on_bench(partial(self._controller.obey, command))
+        await self._on_bench(request, partial(self._controller.obey, command))
         return web.Response(status=204)
 
-    async def _on_bench(self, function: Callable[[], T]) -> T:
+    async def _on_bench(self, request: web.Request, function: Callable[[Translator], T]) -> T:
+        _ = self._translator(request)
         try:
             async with asyncio.timeout(PATIENCE_SECONDS):
-                return await asyncio.wrap_future(self._service.submit(function))
+                return await asyncio.wrap_future(self._service.submit(partial(function, _)))
         except TimeoutError:
-            raise WaysideError(self._("The station does not answer.")) from None
+            raise WaysideError(_("The station does not answer.")) from None

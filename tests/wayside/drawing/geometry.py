@@ -50,8 +50,16 @@ def gap(one, other):
     return 0 if cross(one, other) else min(ends)
 
 
+def are_near(pair):
+    """A quick test, by their spans from left to right."""
+    (a, b), (c, d) = ((one[0], other[0]) for one, other in pair)
+    return min(a, b) - 4 < max(c, d) and min(c, d) - 4 < max(a, b)
+
+
 def enters(stretch, box):
     left, top, right, bottom = box
+    if not are_near([stretch, (box[:2], box[2:])]):
+        return False
     corners = [(left, top), (right, top), (right, bottom), (left, bottom), (left, top)]
     is_inside = any(left < x < right and top < y < bottom for x, y in stretch)
     return is_inside or any(gap(stretch, edge) < 1.5 for edge in pairwise(corners))
@@ -91,7 +99,7 @@ def flaws(plan, layout):
                 found.append(f"track passes through a junction, {junction.name}")
 
     corners = {spot for each in pieces.values() for stretch in each for spot in stretch}
-    for one, other in combinations(rails, 2):
+    for one, other in filter(are_near, combinations(rails, 2)):
         shared = set(one) & set(other) & corners
         if gap(one, other) < 3 and not shared:
             found.append(f"two rails meet with no junction: {one}, {other}")

@@ -17,6 +17,21 @@ export function element(tag, properties = {}, ...children) {
   return made;
 }
 
+export function fill(id, rows, otherwise) {
+  const nothing = element("li", { className: "quiet" }, otherwise);
+  byId(id)?.replaceChildren(...(rows.length ? rows : [nothing]));
+}
+
+export function showVerdict(node, verdict) {
+  const words = {
+    passed: _("verdict|passed"),
+    failed: _("verdict|failed"),
+    incomplete: _("panel|incomplete"),
+  };
+  node.dataset.verdict = verdict;
+  write(node, words[verdict] ?? "");
+}
+
 // Text that is left alone can be selected and copied.
 export function write(node, text) {
   if (node.textContent !== text) node.textContent = text;

@@ -1,9 +1,10 @@
 // The chosen device: its controls and faults, its lines and its states.
 
-import { _, byId, element, write } from "./basics.js";
+import { _, byId, element, facts, write } from "./basics.js";
 import { command } from "./link.js";
 
 let updates = []; // functions of the state, one for each thing on show
+let areLinesOpen = true;
 
 export function showDevice(state) {
   for (const update of updates) update(state);
@@ -14,27 +15,38 @@ export function openDevice(device) {
   updates = [(state) => write(words, state?.look(device).text ?? _("No data"))];
   const ports = (role) => device.ports.filter((port) => port.role === role);
   const model = element("small", {}, device.model);
+  const lines = element(
+    "details",
+    { open: areLinesOpen, ontoggle: () => (areLinesOpen = lines.open) },
+    element("summary", {}, _("Lines and states")),
+    ...group(_("Lines from the interlocking"), ports("input").map(lineRow)),
+    ...group(_("Lines to the interlocking"), ports("output").map(lineRow)),
+    ...group(_("State"), device.parts.map(partRow)),
+    ...group(_("Seen by the tester alone"), ports("indication").map(lineRow)),
+  );
+  const controls = element(
+    "div",
+    {},
+    ...(device.kind === "point" && facts.canThrow ? [pointKeys(device)] : []),
+    ...group(_("panel|Faults"), ports("fault").map(controlRow)),
+    ...group(_("panel|Controls"), ports("control").map(controlRow)),
+  );
   byId("device").replaceChildren(
     element("h2", {}, element("b", {}, device.name), " ", model, " ", words),
-    element(
-      "div",
-      { className: "columns" },
-      element(
-        "div",
-        {},
-        ...group(_("panel|Controls"), ports("control").map(controlRow)),
-        ...group(_("panel|Faults"), ports("fault").map(controlRow)),
-      ),
-      element(
-        "div",
-        {},
-        ...group(_("Lines from the interlocking"), ports("input").map(lineRow)),
-        ...group(_("Lines to the interlocking"), ports("output").map(lineRow)),
-        ...group(_("State"), device.parts.map(partRow)),
-        ...group(_("Seen by the tester alone"), ports("indication").map(lineRow)),
-      ),
-    ),
+    element("div", { className: "columns" }, controls, lines),
   );
+  byId("device").scrollTop = 0;
+}
+
+// These are orders to the interlocking, which may refuse them.
+function pointKeys(device) {
+  const keys = Object.entries({ plus: _("point|To plus"), minus: _("point|To minus") }).map(([to, text]) => {
+    const onclick = () => command({ order: ["throw", device.name, to] });
+    const key = element("button", { value: to, onclick }, text);
+    updates.push((state) => (key.disabled = !state));
+    return key;
+  });
+  return element("p", { className: "keys" }, ...keys);
 }
 
 // It shows what the station says, never what was clicked.
@@ -64,11 +76,12 @@ function controlRow(port) {
   return element("label", { className: `row ${port.role}` }, box.node, caption(port));
 }
 
+// The meaning comes first. The port's name is for those who write scenarios.
 function caption(port) {
   const adapter = port.adapter === "level" ? "" : `(${port.adapter})`;
-  const note = [port.wire ? `← ${port.wire}` : "", adapter, port.note].join(" ").trim();
-  const name = element("code", {}, port.name);
-  return element("span", { className: "caption", title: note }, name, " ", element("small", {}, note));
+  const more = [port.note ? port.name : "", port.wire ? `← ${port.wire}` : "", adapter].join(" ");
+  const small = element("small", {}, more.trim());
+  return element("span", { className: "caption" }, port.note || port.name, " ", small);
 }
 
 function lineRow(port) {

@@ -1,8 +1,9 @@
 // The page asks, and each answer holds the whole state: so its age is known, and nothing can drift.
 
-import { _, byId, facts } from "./basics.js";
+import { _, byId, element, facts } from "./basics.js";
 
 const POLL_MS = 80;
+const WATCH_MS = 200;
 const FRESH_MS = 1000; // counted from the question, since an answer may have been long on its way
 const GIVE_UP_MS = 5000;
 const REFUSAL_MS = 8000;
@@ -18,7 +19,7 @@ export async function follow(hear, show) {
   });
   for (;;) {
     const deadline = performance.now() + FRESH_MS;
-    const view = await ask(after);
+    const view = await ask(`view/${after}`);
     if (view && view.run !== facts.run) {
       show(null);
       return location.reload();
@@ -33,9 +34,19 @@ export async function follow(hear, show) {
   }
 }
 
-async function ask(after) {
+// While its tab is open, `show` gets each answer of the route with the tab's name, or null for none.
+export async function watch(tab, show) {
+  for (;;) {
+    if (document.body.dataset.tab === tab) show(await ask(tab));
+    await new Promise((resolve) => setTimeout(resolve, WATCH_MS));
+  }
+}
+
+const inOurLanguage = (path) => `${path}?lang=${facts.language}`;
+
+async function ask(path) {
   try {
-    const response = await fetch(`view/${after}`, { signal: AbortSignal.timeout(GIVE_UP_MS) });
+    const response = await fetch(inOurLanguage(path), { signal: AbortSignal.timeout(GIVE_UP_MS) });
     return response.ok ? await response.json() : null;
   } catch {
     return null;
@@ -51,13 +62,19 @@ export function command(body) {
   lastCommand = lastCommand.then(() => request("command", options));
 }
 
+export async function download(path, name) {
+  const response = await request(path);
+  if (!response) return;
+  element("a", { href: URL.createObjectURL(await response.blob()), download: name }).click();
+}
+
 let refusalTimer;
 
 // Null, once the tester has been told why, if the server does not agree.
 export async function request(path, options) {
   let refusal = "";
   try {
-    const response = await fetch(path, options);
+    const response = await fetch(inOurLanguage(path), options);
     if (response.ok) return response;
     refusal = await response.text();
   } catch {

@@ -52,7 +52,7 @@ function prepend(events) {
 }
 
 function isWanted([, kind, name]) {
-  if (kind === "notice" || kind === "finding") return true;
+  if (["notice", "finding", "order"].includes(kind)) return true;
   const subject = subjects.get(name);
   if (byId("log-device").checked && chosen && subject?.device !== chosen) return false;
   return kind === "force" || !subject?.isInner || byId("log-details").checked;

@@ -1,11 +1,14 @@
 // Joins the parts of the page to the server.
 
-import { _, byId, clock, devices, element, onChange, write } from "./basics.js";
+import { _, byId, clock, devices, element, fill, onChange, write } from "./basics.js";
 import { openDevice, showDevice } from "./device.js";
-import { command, follow, request } from "./link.js";
+import { command, download, follow } from "./link.js";
 import { addEvents, narrowLog, setUpLog } from "./log.js";
 import { bringIntoView, markChosen, setUpPlan, showPlan } from "./plan.js";
+import { chooseEntrance, press, preview, setUpRoutes, showRoutes } from "./routes.js";
 import { State } from "./state.js";
+import { showMarkers } from "./trains.js";
+import { setUpWiring } from "./wiring.js";
 
 const SILENCE_MS = 2000; // of the Modbus and CAN clients
 
@@ -20,15 +23,13 @@ function choose(device) {
   showDevice(state);
 }
 
+// Routes are set only on a live station.
+const setsRoute = (name) => !!state && press(name);
+
 function find(name) {
   if (!devices.has(name)) return;
   choose(devices.get(name));
   bringIntoView();
-}
-
-function fill(id, rows, otherwise) {
-  const nothing = element("li", { className: "quiet" }, otherwise);
-  byId(id)?.replaceChildren(...(rows.length ? rows : [nothing]));
 }
 
 function pointer(device, ...text) {
@@ -80,19 +81,44 @@ function clientText(requests) {
   return isActive ? _("A client is polling") : _("No client is polling");
 }
 
+function alarmText(view) {
+  if (view?.station) return view.isCheckingWires ? _("The wiring check is holding the outputs.") : "";
+  const loss = view ? _("The link to the board is lost.") : _("The link to the server is lost.");
+  return `${loss} ${_("The state of the station is not known.")}`;
+}
+
 // `view` is null while the server is lost, and its `station` while the board is.
 function show(view) {
   const station = view?.station ?? null;
-  const loss = view ? _("The link to the board is lost.") : _("The link to the server is lost.");
+  const scene = station && !view.isCheckingWires ? view : null;
   document.body.classList.toggle("stale", !station);
-  write(byId("alarm"), station ? "" : `${loss} ${_("The state of the station is not known.")}`);
+  write(byId("alarm"), alarmText(view));
   write(byId("link"), station ? _("link|Live") : _("No data"));
   write(byId("clock"), station ? clock(view.now).slice(0, -4) : "");
   write(byId("client"), view ? clientText(view.requests) : "");
   byId("save").disabled = !view?.actions;
-  for (const button of document.querySelectorAll("#reset, #send")) button.disabled = !station;
+  for (const button of document.querySelectorAll("#reset, #send, #route-choice, #automatic")) {
+    button.disabled = !scene;
+  }
+  if (byId("automatic")) byId("automatic").checked = !!view?.automatic;
   showFindings([last.findings, last.findingCount, !!station]);
-  showStation(station);
+  showScene(scene);
+}
+
+function showScene(scene) {
+  showStation(scene?.station ?? null);
+  showRoutes(scene?.routes ?? null);
+  showMarkers(scene?.markers ?? []);
+}
+
+function openTab(name) {
+  document.body.dataset.tab = name;
+  history.replaceState(null, "", `#${name}`);
+  for (const tab of byId("tabs").children) tab.ariaPressed = tab.value === name;
+  for (const part of document.querySelectorAll("[data-tabs]")) {
+    part.hidden = !part.dataset.tabs.split(" ").includes(name);
+  }
+  chooseEntrance(null);
 }
 
 function hear(view, missed) {
@@ -101,6 +127,7 @@ function hear(view, missed) {
 }
 
 function chooseEnd(end) {
+  if (setsRoute(end)) return;
   byId("train").origin.value = end;
   byId("send").focus();
 }
@@ -112,12 +139,12 @@ byId("train")?.addEventListener("submit", (event) => {
   command({ train: origin.value, ...size, passes: passes.checked });
 });
 
-byId("save").onclick = async () => {
-  const response = await request("scenario");
-  if (!response) return;
-  const href = URL.createObjectURL(await response.blob());
-  element("a", { href, download: "scenario.toml" }).click();
-};
+byId("save").onclick = () => download("scenario", "scenario.toml");
+byId("language").onchange = (event) => (location.search = `?lang=${event.target.value}`);
+byId("automatic")?.addEventListener("click", (event) => {
+  event.preventDefault();
+  command({ automatic: event.target.checked });
+});
 
 byId("reset").onclick = () => {
   const question = _(
@@ -133,7 +160,13 @@ byId("find").oninput = (event) => {
   find(devices.has(typed) ? typed : [...devices.keys()].find(isAlike));
 };
 
-setUpPlan(choose, chooseEnd);
+setUpPlan((device) => setsRoute(device.name) || choose(device), chooseEnd, preview);
+setUpRoutes();
 setUpLog();
-showStation(null);
+if (byId("wiring")) setUpWiring();
+for (const tab of byId("tabs").children) {
+  tab.onclick = () => openTab(tab.value);
+  if (location.hash === `#${tab.value}`) openTab(tab.value);
+}
+showScene(null);
 follow(hear, show);

@@ -2,24 +2,36 @@
 
 import { _, byId, devices, element, write } from "./basics.js";
 import { controlBox } from "./device.js";
+import { setUpZoom } from "./zoom.js";
 
-const LEAST_OPENING_SCALE = 0.6; // smaller names cannot be read, so a wider plan scrolls
-const MOST_OPENING_SCALE = 1.8;
-const ZOOM_STEP = 1.3;
-
-const svg = document.querySelector("#plan svg");
+export const svg = document.querySelector("#plan svg");
+const all = (selector) => [...(svg?.querySelectorAll(selector) ?? [])];
+export const pieces = new Map(all(".piece").map((piece) => [+piece.dataset.piece, piece]));
 const symbols = []; // each with its `device`, its `node`, and a `show` for its own parts
+const pressable = all("[data-device], [data-end]");
+const nameOf = (node) => node.dataset.device ?? node.dataset.end;
 let chosen = null;
 
-export function setUpPlan(choose, chooseEnd) {
-  for (const node of svg?.querySelectorAll("[data-device]") ?? []) addSymbol(node, choose);
-  for (const node of svg?.querySelectorAll("[data-end]") ?? []) {
-    makeButton(node, () => chooseEnd(node.dataset.end));
+// `hover` gets the name of what the pointer rests on, or null.
+export function setUpPlan(choose, chooseEnd, hover) {
+  for (const node of all("[data-device]")) addSymbol(node, choose);
+  for (const node of all("[data-end]")) makeButton(node, () => chooseEnd(node.dataset.end));
+  for (const node of pressable) {
+    node.onpointerenter = () => hover(nameOf(node));
+    node.onpointerleave = () => hover(null);
   }
   const drawn = new Set(symbols.map((symbol) => symbol.device));
   for (const device of devices.values()) if (!drawn.has(device)) addTile(device, choose);
   svg?.querySelector(":scope > title").remove();
-  if (svg) setUpZoom();
+  if (svg) setUpZoom(svg);
+}
+
+// Marks the entrance of the route that is being chosen, and the exits that it can have.
+export function markEnds(entrance, exits) {
+  for (const node of pressable) {
+    node.classList.toggle("entrance", nameOf(node) === entrance);
+    node.classList.toggle("exit", exits.has(nameOf(node)));
+  }
 }
 
 // With no state, nothing is shown as free, set or lit.
@@ -100,7 +112,7 @@ function addTile(device, choose) {
   symbols.push({ device, node, show, classes: [] });
 }
 
-function drawing(parent, tag, attributes = {}) {
+export function drawing(parent, tag, attributes = {}) {
   const made = document.createElementNS(svg.namespaceURI, tag);
   for (const [name, value] of Object.entries(attributes)) made.setAttribute(name, value);
   return parent.appendChild(made);
@@ -115,43 +127,4 @@ function makeButton(node, action) {
     event.preventDefault();
     action();
   });
-}
-
-function setUpZoom() {
-  const frame = byId("plan");
-  const { width, height } = svg.viewBox.baseVal;
-  let scale;
-  let least = LEAST_OPENING_SCALE; // null once the tester has chosen a scale
-  const zoom = (to) => {
-    const across = (frame.scrollLeft + frame.clientWidth / 2) / frame.scrollWidth;
-    const down = (frame.scrollTop + frame.clientHeight / 2) / frame.scrollHeight;
-    scale = to;
-    svg.setAttribute("width", Math.floor(width * scale));
-    svg.setAttribute("height", Math.floor(height * scale));
-    frame.scrollLeft = across * frame.scrollWidth - frame.clientWidth / 2;
-    frame.scrollTop = down * frame.scrollHeight - frame.clientHeight / 2;
-  };
-  const fit = () => {
-    if (least === null) return;
-    const tallest = parseFloat(getComputedStyle(frame).maxHeight);
-    const whole = Math.min(frame.offsetWidth / width, tallest / height, MOST_OPENING_SCALE);
-    zoom(Math.max(whole, least));
-  };
-  const step = (factor) => () => {
-    least = null;
-    zoom(Math.min(Math.max(scale * factor, 0.05), 5));
-  };
-  byId("zoom-in").onclick = step(ZOOM_STEP);
-  byId("zoom-out").onclick = step(1 / ZOOM_STEP);
-  byId("zoom-fit").onclick = () => {
-    least = 0;
-    fit();
-  };
-  frame.onpointermove = (event) => {
-    if (event.pointerType === "mouse" && event.buttons === 1) {
-      frame.scrollBy(-event.movementX, -event.movementY);
-    }
-  };
-  window.addEventListener("resize", fit);
-  fit();
 }

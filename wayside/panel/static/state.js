@@ -7,10 +7,11 @@ const signalNumbers = numbered(facts.signals);
 const partNumbers = numbered(facts.parts);
 
 export class State {
-  constructor({ levels, states, forced }) {
+  constructor({ levels, states, forced, underTrains }) {
     this.level = (signal) => levels[signalNumbers.get(signal)] === "1";
     this.stateOf = (part) => states[partNumbers.get(part)];
     this.forced = new Set(forced);
+    this.underTrains = new Set(underTrains);
   }
 
   is(device, port) {
@@ -50,15 +51,31 @@ function pointLook(is) {
   return { classes: [kind], sign, text: words.join(", ") };
 }
 
-function trackLook(is) {
+// Trains do not work the control `occupied` of an axle counter: they make axle pulses.
+function trackLook(is, device, state) {
   const [classes, text] = [
     [["down"], _("Occupied with no train")],
     [[], _("section|Free")],
     [["down", "train"], _("section|Occupied")],
     [["train"], _("Free under a train")],
-  ][is("free") + 2 * is("occupied")];
-  return { classes, text: text.toLowerCase() };
+  ][is("free") + 2 * (is("occupied") || state.underTrains.has(device.name))];
+  const alarms = device.countsAxles ? outputsOn(is, device).filter((x) => x.name !== "free") : [];
+  if (alarms.length) classes.push("disturbed");
+  return { classes, text: [text, ...alarms.map(meaning)].join(", ").toLowerCase() };
 }
+
+function crossingLook(is) {
+  const [kind, text] = [
+    ["moving", is("close") ? _("crossing|closing") : _("crossing|not proved open")],
+    ["barred", _("crossing|closed to the road")],
+    ["unbarred", _("crossing|open to the road")],
+    ["moving", _("crossing|both open and closed")],
+  ][is("closed") + 2 * is("open")];
+  return { classes: [kind], text };
+}
+
+const outputsOn = (is, device) => device.ports.filter((x) => x.role === "output" && is(x.name));
+const meaning = (port) => port.note || port.name;
 
 function signalLook(is, device) {
   const lit = Object.entries(device.lamps).filter(([port]) => is(port));
@@ -70,15 +87,19 @@ function signalLook(is, device) {
   return { classes: ["proceed", "illegal"].filter(is), text: words.join(", ") };
 }
 
+// A device with one output, such as a button, is simply on or off.
 function otherLook(is, device, state) {
-  const on = device.ports.filter((port) => port.role === "output" && is(port.name));
+  const on = outputsOn(is, device);
   const own = device.parts.filter((part) => !part.member).map((part) => state.stateOf(part.name));
-  const words = [...own, ...on.map((port) => `${port.name} = 1`)];
-  return { classes: on.length ? ["on"] : [], text: words.join(", ") };
+  const isSimple = device.ports.filter((port) => port.role === "output").length === 1;
+  const words = isSimple ? [on.length ? _("device|on") : _("device|off")] : on.map(meaning);
+  const isTold = device.ports.some((port) => port.role === "output" && port.note);
+  return { classes: on.length ? ["on"] : [], text: [...words, ...(isTold ? [] : own)].join(", ") };
 }
 
 const LOOKS = new Map([
   ["point", pointLook],
   ["track", trackLook],
   ["signal", signalLook],
+  ["crossing", crossingLook],
 ]);
