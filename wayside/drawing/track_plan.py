@@ -71,7 +71,7 @@ def track_plan_svg(station: Station, language: Language = Language.EN) -> str:
         rails = (x for piece in pieces for x in _rails(station.layout, grid, piece, courses[piece]))
         stroke(symbols.sections[name], "rail", rails, RAIL)
     boxes = [Box.around(spot, 8, 16) for course in courses for spot in course]
-    for vertex, spot in grid.spots.items():
+    for vertex, spot in sorted(grid.spots.items(), key=lambda each: each[0].node):
         boxes += symbols.draw(vertex, spot, grid.legs[vertex], grid.name_sides.get(vertex, 0))
     for spot in (spot for spots in grid.bridges.values() for spot in spots):
         parapet = [(-15, 8), (-11, 5), (11, 5), (15, 8)]

@@ -111,7 +111,9 @@ class Dispatcher:
         by_exit: dict[str, Route] = {}
         promised, asked = self._promised(), [x.asked for x in self._runs if x.asked]
         for route in self._onward.get(run.signal or "", ()):
-            if promised.isdisjoint(route.sections) and not any(map(route.excludes, asked)):
+            if promised.isdisjoint(self._lights.needed(route)) and not any(
+                map(route.excludes, asked)
+            ):
                 if route.name not in self._lights.shown and not self._is_obstructed(route):
                     by_exit.setdefault(route.to, route)
         if by_exit:

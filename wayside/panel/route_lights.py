@@ -95,13 +95,19 @@ class RouteLights:
         for other in self.shown.values():
             if other.route is not route and other.sections and self._stands_against(other, route):
                 yield _("the route {route} is in the way", route=other.route.name)
-        enterable = route.sections[-1:] if route.kind == "shunt" else ()
-        for section in route.all_sections:
-            if section not in enterable and not self._is_on(section, "free"):
+        for section in self.needed(route):
+            if not self._is_on(section, "free"):
                 yield _("{section} is occupied", section=section)
         for point in route.all_points:
             if self._is_on(point, "plus") == self._is_on(point, "minus"):
                 yield _("point {point} has no detection", point=point)
+
+    def needed(self, route: Route) -> list[str]:
+        """The sections that must be free to set a route: its own, and those of points to throw."""
+        enterable = route.sections[-1:] if route.kind == "shunt" else ()
+        to_throw = (x for x, leg in route.all_points.items() if not self._is_on(x, leg))
+        around = (x for each in to_throw for x in self._station.layout.point_sections.get(each, ()))
+        return [*(x for x in route.all_sections if x not in enterable), *around]
 
     def view(self, now: int, _: Translator) -> list[dict[str, Any]]:
         return [

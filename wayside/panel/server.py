@@ -172,7 +172,8 @@ class _Site:
         return response
 
     def _translator(self, request: web.Request) -> Translator:
-        return self._translators.get(request.query.get("lang", ""), self._usual)
+        wanted = request.query.get("lang") or request.headers.get("Panel-Language", "")
+        return self._translators.get(wanted, self._usual)
 
     async def _home(self, request: web.Request) -> web.Response:
         return web.Response(text=self._page(self._translator(request)), content_type="text/html")

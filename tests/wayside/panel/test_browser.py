@@ -218,6 +218,7 @@ def test_the_reference_station_is_legible_on_a_laptop(page):
             const names = [...document.querySelectorAll("#plan .name")];
             const marks = [...names, ...document.querySelectorAll("#plan .lamp circle")];
             const isHit = (name) => {
+                name.scrollIntoView({ block: "center", inline: "center" });
                 const { x, y, width, height } = name.getBoundingClientRect();
                 const found = document.elementFromPoint(x + width / 2, y + height / 2);
                 return name.parentNode.contains(found);
@@ -230,4 +231,4 @@ def test_the_reference_station_is_legible_on_a_laptop(page):
         }""")
     for a, b in combinations(boxes, 2):
         assert min(min(a[2], b[2]) - max(a[0], b[0]), min(a[3], b[3]) - max(a[1], b[1])) < 1, (a, b)
-    assert len(boxes) > 200 and not missed and size > 8
+    assert len(boxes) > 200 and not missed and size >= 11

@@ -105,11 +105,11 @@ def test_a_scenario_starts_with_what_was_on_before_the_first_action(twin, contro
 
 def test_a_train_waits_at_a_closed_signal_unless_it_is_told_to_pass(twin, controller):
     controller.obey(TRAIN)
-    controller.obey(TRAIN | {"train": "east", "passes": True})
+    controller.obey(TRAIN | {"train": "Н1", "passes": True})
     twin.wait("1min")
     assert controller.view(0)["station"]["trains"] == [
         "Train 1 is waiting at signal Н",
-        "Train 2 has left by west",
+        "Train 2 has left by east",
     ]
 
 

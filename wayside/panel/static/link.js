@@ -7,6 +7,7 @@ const WATCH_MS = 200;
 const FRESH_MS = 1000; // counted from the question, since an answer may have been long on its way
 const GIVE_UP_MS = 5000;
 const REFUSAL_MS = 8000;
+const headers = { "Panel-Language": facts.language };
 
 // `hear` gets every answer. `show` gets those that are fresh, and null when the last is no longer.
 export async function follow(hear, show) {
@@ -42,11 +43,9 @@ export async function watch(tab, show) {
   }
 }
 
-const inOurLanguage = (path) => `${path}?lang=${facts.language}`;
-
 async function ask(path) {
   try {
-    const response = await fetch(inOurLanguage(path), { signal: AbortSignal.timeout(GIVE_UP_MS) });
+    const response = await fetch(path, { headers, signal: AbortSignal.timeout(GIVE_UP_MS) });
     return response.ok ? await response.json() : null;
   } catch {
     return null;
@@ -74,7 +73,7 @@ let refusalTimer;
 export async function request(path, options) {
   let refusal = "";
   try {
-    const response = await fetch(inOurLanguage(path), options);
+    const response = await fetch(path, { headers, ...options });
     if (response.ok) return response;
     refusal = await response.text();
   } catch {
