@@ -30,6 +30,20 @@ class _Running:
         self.inputs = self.outputs = self.count = self.since = 0
         self.mode, self.alarm, self.held = CLEAR, NEVER, False
 
+    def copy(self) -> "_Running":
+        """Of a part at time zero."""
+        twin = _Running.__new__(_Running)
+        twin.index, twin.cells, twin.nets, twin.marks = (
+            self.index,
+            self.cells,
+            self.nets,
+            self.marks,
+        )
+        twin.mark_shift, twin.inputs, twin.outputs = self.mark_shift, self.inputs, self.outputs
+        twin.state, twin.shown, twin.target = self.state, self.shown, self.target
+        twin.count, twin.since, twin.mode, twin.alarm, twin.held = 0, 0, CLEAR, NEVER, False
+        return twin
+
     def read_timer(self, step: int) -> None:
         ticks = _ticks_before(step) - _ticks_before(self.since)
         if self.mode == UP:
@@ -39,12 +53,17 @@ class _Running:
         elif self.mode == CLEAR and step > self.since:
             self.count = 0
         self.since = step
-        reached = sum(1 << bit for bit, mark in enumerate(self.marks) if self.count >= mark)
+        reached = 0
+        for bit, mark in enumerate(self.marks):
+            if self.count >= mark:
+                reached |= 1 << bit
         self.inputs = self.inputs & ~(-1 << self.mark_shift) | reached << self.mark_shift
 
     def next_mark(self) -> int:
         """The step on which a mark input next changes, if the timer stays steered as it is."""
         count = self.count
+        if self.mode != UP and not count:
+            return NEVER
         if self.mode == UP:
             ticks = [mark - count for mark in self.marks if mark > count]
         else:
@@ -58,29 +77,77 @@ def _ticks_before(step: int) -> int:
     return -(-step // STEPS_PER_MS)
 
 
+class _Start:
+    """What all engines of one model share: its tables, its wiring, and its state at time zero.
+
+    An acceptance run starts a hundred thousand engines, and each touches few of the parts.
+    """
+
+    def __init__(self, model: Model) -> None:
+        self.model = model
+        cells = {automaton: Cells(automaton, model) for automaton in model.automata}
+        self.parts = [
+            _Running(index, part, cells[part.automaton]) for index, part in enumerate(model.parts)
+        ]
+        self.readers: list[list[tuple[int, int]]] = [[] for _ in range(model.net_count)]
+        for index, part in enumerate(model.parts):
+            for bit, net in enumerate(part.inputs):
+                self.readers[net].append((index, 1 << bit))
+        self.levels = [False] * model.net_count
+        self.restless: list[int] = []  # parts that move on the first step, or start a timer
+        self.signals: dict[int, list[str]] = {}  # a wired net has a name at each end
+        for name, net in model.nets.items():
+            self.signals.setdefault(net, []).append(name)
+        self.states = {
+            part.name: part.automaton.states[part.automaton.initial] for part in model.parts
+        }
+
+
+class _Parts(dict[int, _Running]):
+    """Each part is copied from its state at time zero when it is first needed."""
+
+    def __init__(self, originals: list[_Running]) -> None:
+        self._originals = originals
+
+    def __missing__(self, index: int) -> _Running:
+        running = self[index] = self._originals[index].copy()
+        return running
+
+
+_last_start: list[_Start] = []
+
+
 class Engine:
     """Nets and parts go by number. Writes land on the next step that is run."""
 
     def __init__(self, model: Model) -> None:
         self.model = model
-        cells = {automaton: Cells(automaton, model) for automaton in model.automata}
-        self._parts = [
-            _Running(index, part, cells[part.automaton]) for index, part in enumerate(model.parts)
-        ]
-        self._readers: list[list[tuple[_Running, int]]] = [[] for _ in range(model.net_count)]
-        for part, running in zip(model.parts, self._parts, strict=True):
-            for bit, net in enumerate(part.inputs):
-                self._readers[net].append((running, 1 << bit))
-        self.levels = [False] * model.net_count
-        self._driven = [False] * model.net_count  # what each net would be if it were not forced
+        known = next((each for each in _last_start if each.model is model), None)
+        start = self._start = known or _Start(model)
+        self._parts, self._readers = _Parts(start.parts), start.readers
+        self.signals = start.signals  # the names of each net
+        self.levels = list(start.levels)
+        self._driven = list(start.levels)  # what each net would be if it were not forced
         self._forced: dict[int, bool] = {}
         self._before: dict[int, bool] = {}  # nets that have moved since the last step
         self._due: dict[_Running, None] = {}  # a set that keeps its order
         self._alarms: list[tuple[int, int]] = []
         self.step = 0  # the first step not yet run
-        self._settle(dict.fromkeys(self._parts), 0)
+        if not known:
+            self._find_start()
+        self._due = {self._parts[index]: None for index in start.restless}
+
+    def _find_start(self) -> None:
+        start, parts = self._start, [self._parts[x] for x in range(len(self.model.parts))]
+        self._settle(dict.fromkeys(parts), 0)
         self._before.clear()
-        self._due = dict.fromkeys(self._parts)
+        start.parts, start.levels = [each.copy() for each in parts], list(self.levels)
+        start.restless = [
+            each.index
+            for each in parts
+            if each.target != each.state or (each.marks and each.outputs >> len(each.nets) != CLEAR)
+        ]
+        _last_start[:] = [start]
 
     @property
     def next_step(self) -> int:
@@ -95,6 +162,11 @@ class Engine:
 
     def state_name(self, part: int) -> str:
         return self._parts[part].cells.state_name(self._parts[part].shown)
+
+    def state_names(self) -> dict[str, str]:
+        """Of every part, by its name."""
+        parts = self.model.parts
+        return self._start.states | {parts[x].name: self.state_name(x) for x in self._parts}
 
     def drive(self, net: int, level: bool) -> None:
         self._driven[net] = level
@@ -118,7 +190,8 @@ class Engine:
             self.force(net, None)
         for source in self.model.sources:
             self.drive(self.model.nets[source], False)
-        for part, running in zip(self.model.parts, self._parts, strict=True):
+        for index, part in enumerate(self.model.parts):
+            running = self._parts[index]
             running.state, running.held = part.automaton.initial, False
             running.count, running.mode = 0, CLEAR
             self._due[running] = None
@@ -162,9 +235,11 @@ class Engine:
                 running.target, outputs = running.cells[running.state, running.inputs]
                 if flipped := outputs ^ running.outputs:
                     running.outputs = outputs
-                    for bit, net in enumerate(running.nets):
-                        if flipped >> bit & 1:
-                            self.drive(net, bool(outputs >> bit & 1))
+                    flipped &= (1 << len(running.nets)) - 1  # the rest steer its timer
+                    while flipped:
+                        bit = flipped & -flipped
+                        flipped ^= bit
+                        self.drive(running.nets[bit.bit_length() - 1], bool(outputs & bit))
             if not (wave := self._due):
                 return seen
         raise CheckFailed(f"the nets of '{self.model.name}' do not settle: they form a loop")
@@ -174,6 +249,7 @@ class Engine:
         if level != self.levels[net]:
             self._before.setdefault(net, not level)
             self.levels[net] = level
-            for running, mask in self._readers[net]:
+            for index, mask in self._readers[net]:
+                running = self._parts[index]
                 running.inputs ^= mask
                 self._due[running] = None

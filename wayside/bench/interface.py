@@ -3,7 +3,7 @@
 import time
 from abc import ABC, abstractmethod
 from collections import deque
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from heapq import heappop, heappush
 from itertools import count
@@ -39,7 +39,7 @@ class Bench(ABC):
 
     def __init__(self, station: Station) -> None:
         self.station = station
-        self.names = Names(station.model)
+        self.names = Names.of(station.model)
         self._kept: deque[Event] = deque(maxlen=MAX_KEPT_EVENTS)
         # Listeners get every event. They may write, but must not wait.
         self.listeners: list[Callable[[Event], None]] = [self._kept.append]
@@ -53,7 +53,7 @@ class Bench(ABC):
 
     def adopt(self, station: Station) -> None:
         """Before any time has passed, take the station with the models of an older board or log."""
-        self.station, self.names = station, Names(station.model)
+        self.station, self.names = station, Names.of(station.model)
 
     def __enter__(self) -> Self:
         return self
@@ -149,6 +149,10 @@ class Bench(ABC):
     def peek(self, name: str, like: bool | str = False) -> bool | str:
         """The last known level, or state if `like` is text. It never waits, and may be stale."""
         return self._state(name) if isinstance(like, str) else self._read(name)
+
+    def peek_levels(self, signals: Iterable[str]) -> Iterator[bool]:
+        """`peek` of each of many signals."""
+        return map(self._read, signals)
 
     def snapshot(self) -> tuple[dict[str, bool], dict[str, str]]:
         """The last known level of every signal, and state of every part."""

@@ -15,6 +15,13 @@ class Names:
         self.parts = {part.name: index for index, part in enumerate(model.parts)}
         self.sources = frozenset(model.sources)
 
+    @staticmethod
+    def of(model: Model) -> "Names":
+        """The same as last time, if the model is: a suite of tests opens a great many benches."""
+        names = next((each for each in _last if each.model is model), None) or Names(model)
+        _last[:] = [names]
+        return names
+
     def states_of(self, part: str) -> tuple[str, ...]:
         return self.model.parts[self.parts[part]].automaton.states
 
@@ -47,3 +54,6 @@ class Names:
         if isinstance(value, str):
             raise InputError(f"'{name}' can be true or false, not {value[:60]!r}")
         self.check_value(name, value)
+
+
+_last: list[Names] = []

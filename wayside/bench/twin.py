@@ -2,7 +2,7 @@
 
 import time
 from collections import deque
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import partial
 
 from synth.timer import STEPS_PER_MS
@@ -34,9 +34,7 @@ class Twin(Bench):
         super().adopt(station)
         self._engine = Engine(station.model)
         self._nets = station.model.nets
-        self._names: dict[int, list[str]] = {}  # a wired net has a name at each end
-        for name, net in self._nets.items():
-            self._names.setdefault(net, []).append(name)
+        self._names = self._engine.signals
 
     @property
     def now(self) -> int:
@@ -97,6 +95,13 @@ class Twin(Bench):
     @property
     def _writing_at(self) -> int:
         return self._engine.step // STEPS_PER_MS
+
+    def peek_levels(self, signals: Iterable[str]) -> Iterator[bool]:
+        return map(self._engine.levels.__getitem__, map(self._nets.__getitem__, signals))
+
+    def snapshot(self) -> tuple[dict[str, bool], dict[str, str]]:
+        levels = map(self._engine.levels.__getitem__, self._nets.values())
+        return dict(zip(self._nets, levels, strict=True)), self._engine.state_names()
 
     def _read(self, signal: str) -> bool:
         return self._engine.levels[self._nets[signal]]

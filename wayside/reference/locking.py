@@ -26,7 +26,7 @@ class LockedRoute:
         return self.route.sections[self.released :]
 
     def points(self, lying_in: Mapping[str, Sequence[str]]) -> dict[str, Position]:
-        """Those that it still holds. Flank and overlap points are held to the end."""
+        """Those that it still holds. Flank and overlap points go with the last of its own."""
         route, behind = self.route, self.route.sections[: self.released]
         held = {
             point: position
@@ -34,4 +34,6 @@ class LockedRoute:
             if not any(each in behind for each in lying_in.get(point, ()))
             or any(each in self.sections for each in lying_in[point])
         }
+        if route.points and not held:
+            return {}
         return {**held, **route.flank, **route.overlap_points}

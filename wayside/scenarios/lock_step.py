@@ -75,7 +75,7 @@ class Cycles:
         self._bench, self._interlocking = bench, interlocking
         model = bench.station.model
         self._inputs = frozenset(model.inputs)
-        self._told = {name: bool(bench.peek(name)) for name in model.outputs}
+        self._told = dict(zip(model.outputs, bench.peek_levels(model.outputs), strict=True))
         self._reports = Telegrams(self.link, "reports", self._told)
         self._commands = Telegrams(self.link, "commands", dict.fromkeys(model.inputs, False))
         self._changed: dict[str, bool] = {}

@@ -33,6 +33,8 @@ class Authority:
         self.path: Path = field.layout.path_ahead(
             signal, field.known_lie, shunting=self.is_shunting
         )
+        if self.is_shunting:
+            self.path = self._within_the_shunting_limit()
         sections = self.path.sections
         ends_in_berth = bool(sections) and all(
             each.section != sections[-1] for each in self.path.passages
@@ -167,6 +169,29 @@ class Authority:
         layout = self._field.layout
         ports = (place for node in junctions for place in layout.nodes[node].ports.values())
         return {layout.pieces[place.piece].section for place in ports}
+
+    def _within_the_shunting_limit(self) -> Path:
+        """A shunting route may end at the station's border, where no signal faces it."""
+        path, layout = self.path, self._field.layout
+        sections, settings = path.sections, path.settings
+        ends = [
+            len(route.sections)
+            for route in (self._field.station.routes if path.ending != "signal" else ())
+            if route.signal == self.signal
+            and route.kind == "shunt"
+            and route.sections == sections[: len(route.sections)]
+            and all(settings.get(point) == leg for point, leg in route.points.items())
+        ]
+        if not 0 < max(ends, default=0) < len(sections):
+            return path
+        beyond = sections[max(ends)]
+        return layout.follow(
+            path.places[0],
+            self._field.known_lie,
+            lambda step, _: bool(
+                step.onward and layout.pieces[step.onward.piece].section == beyond
+            ),
+        )
 
     def _behind(self) -> tuple[str, ...]:
         place = self._field.layout.behind(self.signal)

@@ -1,6 +1,7 @@
 """What the watchdogs see of points, signals and sections: both what is shown, and what is so."""
 
 from collections.abc import Mapping
+from itertools import compress
 from typing import NamedTuple
 
 from wayside.bench.interface import Bench, Event
@@ -51,7 +52,7 @@ class Field:
         _, self.owners, self.signals = _survey(bench.station)
         self.time = bench.now  # the millisecond that is being judged
         self.under_trains: set[str] = set()  # a train on an axle counter sets no `occupied`
-        self._on = {port for signal, port in self.owners.items() if bench.peek(signal)}
+        self._on = set(compress(self.owners.values(), bench.peek_levels(self.owners)))
         self._changed: dict[tuple[str, str], int] = {}
 
     def note(self, event: Event) -> None:
@@ -72,11 +73,16 @@ class Field:
         """Whether the interlocking has had time to learn of a change."""
         return self.time - since >= self.limits.grace
 
-    def is_astir(self, device: str) -> bool:
-        """Whether there is anything to judge of it at the start of a run."""
+    def astir(self) -> list[str]:
+        """The devices of which there is anything to judge at the start of a run."""
         ports = ("to_plus", "to_minus", "motor", "proceed", "illegal")
-        lamps = self.signals[device].lamps if device in self.signals else ()
-        return any(self.is_on(device, x) for x in (*ports, *(lamp.feed for lamp in lamps)))
+        found = {
+            device
+            for device, port in self._on
+            if port in ports
+            or (device in self.signals and any(x.feed == port for x in self.signals[device].lamps))
+        }
+        return [device for device in self.station.devices if device in found]
 
     # Points
 

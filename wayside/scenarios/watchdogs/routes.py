@@ -38,13 +38,15 @@ class RouteWatch:
         signals |= {
             x: None for x, each in self.open.items() if not each.devices.isdisjoint(touched)
         }
+        were_open = set(self.open)
         # All paths first, so that a signal that has just closed conflicts with nothing.
         traced = [(signal, self._trace(signal)) for signal in signals]
         self.closed = [
             each for each in self.closed if each.devices.isdisjoint(touched) or not each.is_over()
         ]
         for signal, is_new in traced:
-            self._judge_signal(signal, is_new)
+            if signal in self.open or signal in were_open:
+                self._judge_signal(signal, is_new)
         return list(signals)
 
     def note_order(self, verb: str, signal: str, time: int) -> None:

@@ -13,6 +13,8 @@ from wayside.scenarios.watchdogs.limits import Limits
 from wayside.scenarios.watchdogs.points import PointWatch
 from wayside.scenarios.watchdogs.routes import RouteWatch
 
+_OF_ASPECTS = ("illegal-aspect", "lamp-failure", "aspect-sequence", "calling-on")
+
 
 class Watchdogs:
     """Each millisecond is judged as a whole, once it is complete, by the events' own stamps.
@@ -33,7 +35,8 @@ class Watchdogs:
         self._routes = RouteWatch(field, findings)
         self._points = PointWatch(field, findings, self._routes.judge_throw)
         self._aspects = AspectWatch(field, findings, self._routes)
-        self._touched = dict.fromkeys(filter(field.is_astir, self._devices))
+        self._touched = dict.fromkeys(field.astir())
+        self._watches_aspects = not set(_OF_ASPECTS) <= set(limits.waive)
         self._traffic = traffic
         if traffic:
             self._accidents = AccidentWatch(field, findings, self._routes, traffic)
@@ -90,6 +93,7 @@ class Watchdogs:
             for device in touched:
                 if self._devices[device].kind == "point":
                     self._points.judge(device)
-            self._aspects.judge(touched, looked_at)
+            if self._watches_aspects:
+                self._aspects.judge(touched, looked_at)
         if self._findings.deadlines:
             self._findings.fall_due(self._bench.now if now is None else now)
