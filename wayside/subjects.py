@@ -7,17 +7,21 @@ from boards.wiring.allocation_file import allocation_path
 from synth.model import Model
 from synth.modelfile.reader import FORMAT as MODEL_FORMAT
 from synth.support.document import Node, read_document
-from wayside.library import library_names, load_model, model_files
+from synth.tables import NO_HINTS, Hints
+from wayside.library import library_names, load_model, model_files, require_no_hints
 from wayside.protocols.addresses import addresses_path
 from wayside.stations.devices import device_files
 from wayside.stations.reader import is_station, station_of
 from wayside.stations.station import Station
 
 
-def load_subject(name_or_path: str | Path, settings: Mapping[str, str] = {}) -> Model | Station:
+def load_subject(
+    name_or_path: str | Path, settings: Mapping[str, str] = {}, hints: Hints = NO_HINTS
+) -> Model | Station:
     if (document := _station_document(name_or_path)) is not None:
+        require_no_hints(hints, Path(name_or_path))
         return station_of(document, Path(name_or_path), settings)
-    return load_model(name_or_path, settings)
+    return load_model(name_or_path, settings, hints=hints)
 
 
 def subject_files(name_or_path: str | Path) -> tuple[Path, ...]:

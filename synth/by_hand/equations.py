@@ -10,6 +10,7 @@ from synth.options import FlipFlop
 from synth.tables.spelling import key, plain, tidy
 
 _ARROW = r"→|->|=>|⇒|⊢|\|-"
+_SEMICOLON = r';(?=(?:[^"]*"[^"]*")*[^"]*$)'  # outside quotes
 _NEXT = r"\s*(\+|⁺|['’′]|\(t ?\+ ?1\))$"  # as in S1(t+1)
 _CODE = re.compile(r"code (.+?) ?= ?([01]{1,64})")
 
@@ -40,9 +41,10 @@ class Equations:
 
 def read_equations(text: str, file: str, automaton: Automaton) -> Equations:
     lines = {
-        f"{file}:{number}": content
+        f"{file}:{number}{f', equation {at + 1}' * bool(at)}": content
         for number, line in enumerate(text.split("\n"), 1)
-        if (content := plain(re.split("#|//", line)[0]).rstrip(";,. "))
+        for at, part in enumerate(re.split(_SEMICOLON, re.split("#|//", line)[0]))
+        if (content := plain(part).rstrip(";,. "))
     }
     # A state named 1 could not be told from the constant.
     states = tuple(f"S{name}" if name.isdigit() else name for name in automaton.states)

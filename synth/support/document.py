@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from synth.errors import InputError, unknown
+from synth.support.file_kinds import KINDS, binary_kind
 from synth.support.files import read_bytes
 
 T = TypeVar("T")
@@ -21,6 +22,10 @@ _KINDS = {
     list: "a list in [ ]",
     dict: "a table",
 }
+MAX_KEY_PARTS = 100  # tomllib takes memory by the square of their number
+_LONG_KEY = re.compile(
+    rf"""(?:\.[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+){{{MAX_KEY_PARTS}}}"""
+)
 # What may be missing from a file cut short inside a list that spans lines.
 _CLOSERS = ("", "\n]", "\n]]", "\n]}", '\n"""', "\n'''")
 
@@ -96,10 +101,23 @@ class Node:
 
 def read_document(path: Path, *, version: int = 1) -> Node:
     """The file's top table. Its `format` must be from 1 to `version`."""
-    return parse_document(_decode(read_bytes(path), str(path)), str(path), version=version)
+    data, file = read_bytes(path), str(path)
+    suffix = path.suffix.lower()
+    kind = binary_kind(data) or KINDS.get(suffix, "")
+    try:
+        return parse_document(_decode(data, file), file, version=version)
+    except InputError:
+        if kind in ("", KINDS[".toml"]):
+            raise
+        cure = "Name a station, model or scenario file: they are text, and end in .toml."
+        raise InputError(f"this is {kind}, not a TOML file", place=file, cure=cure) from None
 
 
 def parse_document(source: str, file: str, *, version: int = 1) -> Node:
+    if long_key := _LONG_KEY.search(source):
+        line = source.count("\n", 0, long_key.start()) + 1
+        cause = f"a key has more dotted parts than the limit of {MAX_KEY_PARTS}"
+        raise InputError(cause, place=f"{file}:{line}", cure="Shorten the key, or remove it.")
     try:
         document = Node(tomllib.loads(source), file, source)
     except (ValueError, RecursionError) as error:

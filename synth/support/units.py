@@ -14,6 +14,8 @@ _MILLISECONDS = {
     **dict.fromkeys(("h", "год", "ч"), Fraction(3_600_000)),
 }
 _HERTZ = {"hz": Fraction(1), "гц": Fraction(1), "khz": Fraction(1000), "кгц": Fraction(1000)}
+# Under these small units `4,000` may well be four thousand. `4,500s` is four and a half seconds.
+_COUNTED_IN_THOUSANDS = ("us", "µs", "μs", "мкс", "ms", "мс", "hz", "гц")
 _QUANTITY = re.compile(r"\s*([0-9]{1,12}(?:[.,][0-9]{1,9})?|\.[0-9]{1,9})\s*(\S*)\s*")
 
 
@@ -31,6 +33,12 @@ def parse_quantity(
     if unit not in units:
         fault = f"an unknown unit '{match[2]}'" if unit else "no unit"
         raise InputError(f"the {what} '{written}' has {fault}", place=place, cure=cure)
+    if unit in _COUNTED_IN_THOUSANDS and re.fullmatch("[1-9][0-9]{0,2},[0-9]{3}", match[1]):
+        raise InputError(
+            f"in the {what} '{written}' the comma may set off thousands, or a fraction",
+            place=place,
+            cure=f"Write {match[1].replace(',', '')}{match[2]} or {float(number):g}{match[2]}.",
+        )
     return number * units[unit]
 
 

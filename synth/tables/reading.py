@@ -5,8 +5,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
 from synth.automaton import Automaton
-from synth.check import Finding
 from synth.errors import InputError
+from synth.support.notices import Notice
 from synth.tables.cells import Cell, Row
 from synth.tables.spelling import normalised, plain
 
@@ -71,7 +71,7 @@ class Account:
     initial_marks: list[tuple[str, Cell]] = field(default_factory=list)  # a state, and its mark
     remarks: list[tuple[str, Cell]] = field(default_factory=list)  # a state, and words in its row
     details: list[str] = field(default_factory=list)  # for the summary
-    warnings: list[Finding] = field(default_factory=list)
+    warnings: list[Notice] = field(default_factory=list)
 
     def take(self, cells: Iterable[Cell], meaning: str) -> None:
         for cell in cells:
@@ -81,7 +81,7 @@ class Account:
                     self.meanings[cell.place] = f"{known}; {meaning}"
 
     def warn(self, cell: Cell, text: str) -> None:
-        self.warnings.append(Finding("reading", text, cell.place))
+        self.warnings.append(Notice(cell.place, text, is_warning=True))
 
 
 @dataclass(frozen=True)
@@ -102,7 +102,7 @@ class Reading:
             inputs = f"{_listed('input', order)} from left to right"
         count = len(automaton.states)
         parts = [
-            f"{self.file}: read as {self.account.form}",
+            f"read as {self.account.form}",
             inputs,
             _listed("output", automaton.outputs),
             f"{count} state{'s' * (count != 1)}{' with their own codes' * bool(automaton.codes)}",
@@ -110,11 +110,15 @@ class Reading:
         ]
         return "; ".join(parts)
 
+    @property
+    def notices(self) -> list[Notice]:
+        return [Notice(self.file, self.summary, explain=self.explanation), *self.account.warnings]
+
     def explanation(self) -> list[str]:
         """A line for each cell: where it is, what it says, and what it was taken for."""
         rows = [
             (
-                cell.place.removeprefix(self.file).lstrip(":, "),
+                re.sub("^:", "line ", cell.place.removeprefix(self.file).lstrip(", ")),
                 cell.text if len(cell.text) <= 40 else cell.text[:39] + "…",
                 self.account.meanings[cell.place],
             )

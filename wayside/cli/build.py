@@ -19,19 +19,23 @@ from synth.check import left_open
 from synth.errors import InputError, WaysideError
 from synth.model import Model
 from synth.options import Options
+from synth.support.file_kinds import KINDS
 from synth.support.units import parse_time
+from synth.tables import Hints
 from wayside.cli.shared import (
     SetOption,
     SubjectArgument,
     assignments,
     progress,
     with_synthesis_options,
+    with_table_options,
 )
 
 _DEFAULT_PARENT = Path("build")
 
 
 @with_synthesis_options
+@with_table_options
 def build(
     name: SubjectArgument,
     board_name: Annotated[
@@ -57,6 +61,7 @@ def build(
     ] = False,
     *,
     options: Options,
+    hints: Hints,
 ) -> None:
     """Build and prove the bitstream, with its Verilog and wiring list.
 
@@ -71,14 +76,14 @@ def build(
     step_ms = None if step is None else parse_time(step, place="--step")
     fixed, overrides = assignments(pins), assignments(settings)
     try:
-        subject = load_subject(name, overrides)
+        subject = load_subject(name, overrides, hints)
     except WaysideError:
         earlier = [output] if output else folders_built_from(Path(name), _DEFAULT_PARENT)
         _tell_retired([folder for folder in earlier if retire(folder)])
         raise
     sources = {path: file_digest(path) for path in subject_files(name)}
     folder = output or _DEFAULT_PARENT / file_stem(subject.name)
-    if folder.is_file():
+    if folder.is_file() or (output and not folder.exists() and folder.suffix.lower() in KINDS):
         cure = "A build writes several files: name a folder with -o."
         raise InputError("a file, not a folder", place=str(folder), cure=cure)
     for automaton in (subject if isinstance(subject, Model) else subject.model).automata:

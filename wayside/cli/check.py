@@ -3,33 +3,50 @@ from typing import Annotated
 
 import typer
 
-from synth.check import require_sound
+from synth.check import Finding, require_sound
 from synth.errors import InputError
 from synth.model import Model
 from synth.support.files import read_bytes
-from wayside.cli.shared import SetOption, SubjectArgument, assignments
+from synth.support.notices import Notice, listening, tell
+from synth.tables import Hints
+from wayside.cli.shared import SetOption, SubjectArgument, assignments, with_table_options
 
 
+@with_table_options
 def check(
     name: SubjectArgument,
     equations: Annotated[
         Path | None,
         typer.Option(metavar="FILE", help="List the cells where these equations differ."),
     ] = None,
+    explain: Annotated[
+        bool, typer.Option("--explain", help="Show what each cell of a table was taken for.")
+    ] = False,
     settings: SetOption = None,
+    *,
+    hints: Hints,
 ) -> None:
-    """Find conflicts, gaps, unreachable and trap states, oscillation and broken invariants."""
+    """Find conflicts, gaps, unreachable and trap states, oscillation and broken invariants.
+
+    Example: wayside check point.xlsx --explain
+    """
     from wayside.checking import findings
+    from wayside.library import library_notices
     from wayside.subjects import load_subject
 
-    subject = load_subject(name, assignments(settings))
+    notices: list[Notice] = []
+    with listening(notices.append):
+        subject = load_subject(name, assignments(settings), hints)
+    _show_readings(notices + library_notices(name) * explain, explain)
+    warnings = [each for each in notices if each.is_warning]
     if equations:
+        tell(*warnings)
         if not isinstance(subject, Model) or len(subject.parts) != 1:
             cure = "Name a table, or a model that is not a network."
             raise InputError("equations are compared with one automaton", place=name, cure=cure)
         raise typer.Exit(_compare(subject, equations))
 
-    found = findings(subject)
+    found = findings(subject) + [Finding("reading", each.text, each.place) for each in warnings]
     for finding in found:
         print(f"{'error' if finding.is_error else 'warning'}: {finding}")
     errors = sum(finding.is_error for finding in found)
@@ -42,6 +59,16 @@ def check(
         verdict += f", {_count(proved, 'invariant')} proved"
     print(f"{subject.name} ({read}): {verdict}")
     raise typer.Exit(1 if errors else 0)
+
+
+def _show_readings(notices: list[Notice], explain: bool) -> None:
+    readings = [each for each in notices if not each.is_warning]
+    if explain and not readings:
+        print("There is no state table here to explain.")
+    for reading in readings:
+        print(reading)
+        for line in reading.explain() if explain and reading.explain else ():
+            print(f"  {line}")
 
 
 def _count(number: int, noun: str) -> str:

@@ -9,7 +9,9 @@ from synth.check import require_sound
 from synth.errors import InputError
 from synth.model import Model
 from synth.options import Options
+from synth.support.file_kinds import require_output_kind
 from synth.support.files import write_atomically
+from synth.tables import Hints
 from wayside.cli.run import require_apart
 from wayside.cli.shared import (
     ModelArgument,
@@ -17,6 +19,7 @@ from wayside.cli.shared import (
     assignments,
     progress,
     with_synthesis_options,
+    with_table_options,
 )
 
 
@@ -26,7 +29,11 @@ class Language(StrEnum):
     KISS2 = "kiss2"
 
 
+_SUFFIXES = {Language.C: ".c", Language.MATLAB: ".m", Language.KISS2: ".kiss2"}
+
+
 @with_synthesis_options
+@with_table_options
 def export(
     name: ModelArgument,
     to: Annotated[Language, typer.Option(help="The language to write.")],
@@ -36,12 +43,17 @@ def export(
     settings: SetOption = None,
     *,
     options: Options,
+    hints: Hints,
 ) -> None:
-    """Write the equations as a step function in C or MATLAB, or the table as KISS2."""
+    """Write the equations as a step function in C or MATLAB, or the table as KISS2.
+
+    Example: wayside export classic-point --to c -o point.c
+    """
     from wayside.library import load_model, model_files
 
-    model = load_model(name, assignments(settings))
+    model = load_model(name, assignments(settings), hints=hints)
     require_apart(model_files(name), [output])
+    require_output_kind(output, _SUFFIXES[to])
     text = _kiss2(model) if to == Language.KISS2 else _step_function(model, to, options, output)
     if output:
         write_atomically(output, text)

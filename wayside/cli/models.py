@@ -17,7 +17,10 @@ def models(
         Path | None, typer.Option("-o", "--output", help="Copy it to this new file instead.")
     ] = None,
 ) -> None:
-    """List the library's models, show one, or copy one to start a model of your own."""
+    """List the library's models, show one, or copy one to start a model of your own.
+
+    Example: wayside models point -o my-point.toml
+    """
     from wayside.library import find_model, library_names, load_model
 
     names = library_names()

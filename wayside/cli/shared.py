@@ -10,12 +10,14 @@ import typer
 
 from synth.errors import InputError
 from synth.options import Basis, Effort, Encoding, FlipFlop, Goal, Method, Options
+from synth.tables import Hints
 
 ModelArgument = Annotated[
-    str, typer.Argument(metavar="MODEL", help="A library name, or a model, grid or KISS2 file.")
+    str, typer.Argument(metavar="MODEL", help="A library name, or a model or table file.")
 ]
 SubjectArgument = Annotated[
-    str, typer.Argument(metavar="MODEL|STATION", help="A library name, or a model or station file.")
+    str,
+    typer.Argument(metavar="MODEL|STATION", help="A library name, a table, a model or a station."),
 ]
 SetOption = Annotated[
     list[str] | None,
@@ -72,19 +74,52 @@ def _options(
     )
 
 
-def with_synthesis_options(command: Callable[..., None]) -> Callable[..., None]:
-    """Turn a command's keyword-only `options: Options` into the synthesis flags."""
-    flags = inspect.signature(_options).parameters
-    own = [
-        each for each in inspect.signature(command).parameters.values() if each.name != "options"
-    ]
+def _hints(
+    *,
+    initial: Annotated[
+        str | None,
+        typer.Option(
+            metavar="STATE",
+            help="The initial state, whatever the table says.",
+            rich_help_panel="Reading a table",
+        ),
+    ] = None,
+    inputs: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAME,…",
+            help="The inputs in the order of their bits, from left to right, as in x2,x1.",
+            rich_help_panel="Reading a table",
+        ),
+    ] = None,
+) -> Hints:
+    return Hints.of(initial, inputs)
+
+
+_Command = Callable[..., None]
+
+
+def _with_flags(command: _Command, keyword: str, build: Callable[..., object]) -> _Command:
+    """The command with the parameters of `build` in place of `keyword`, which gets its result."""
+    flags = inspect.signature(build).parameters
+    own = [each for each in inspect.signature(command).parameters.values() if each.name != keyword]
 
     @functools.wraps(command)
     def wrapper(**arguments: Any) -> None:
-        options = _options(**{name: arguments.pop(name) for name in flags})
-        command(**arguments, options=options)
+        built = build(**{name: arguments.pop(name) for name in flags if name in arguments})
+        command(**arguments, **{keyword: built})
 
     parameters = [*own, *flags.values()]
     wrapper.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     wrapper.__annotations__ = {each.name: each.annotation for each in parameters}
     return wrapper
+
+
+def with_synthesis_options(command: _Command) -> _Command:
+    """Turn a command's keyword-only `options: Options` into the synthesis flags."""
+    return _with_flags(command, "options", _options)
+
+
+def with_table_options(command: _Command) -> _Command:
+    """Turn a command's keyword-only `hints: Hints` into `--initial` and `--inputs`."""
+    return _with_flags(command, "hints", _hints)

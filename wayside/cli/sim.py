@@ -10,7 +10,9 @@ from synth.errors import InputError
 from synth.logic import Logic
 from synth.model import Model
 from synth.options import Options
+from synth.support.file_kinds import require_output_kind
 from synth.support.files import write_atomically
+from synth.tables import Hints
 from wayside.cli.run import VcdOption, require_apart
 from wayside.cli.shared import (
     SetOption,
@@ -18,6 +20,7 @@ from wayside.cli.shared import (
     assignments,
     progress,
     with_synthesis_options,
+    with_table_options,
 )
 from wayside.stations.station import Station
 
@@ -25,6 +28,7 @@ MANY_PARTS = 50
 
 
 @with_synthesis_options
+@with_table_options
 def sim(
     name: SubjectArgument,
     words: Annotated[
@@ -39,17 +43,22 @@ def sim(
     settings: SetOption = None,
     *,
     options: Options,
+    hints: Hints,
 ) -> None:
-    """Run the gate netlist in Amaranth's simulator, and print the trace."""
+    """Run the gate netlist in Amaranth's simulator, and print the trace.
+
+    Example: wayside sim classic-point 01 01 10
+    """
     from wayside.simulation.stimulus import parse_stimulus, tour
     from wayside.simulation.tracing import Tracer
     from wayside.subjects import load_subject, subject_files
 
-    subject = load_subject(name, assignments(settings))
+    subject = load_subject(name, assignments(settings), hints)
     station = subject if isinstance(subject, Station) else _Lone(subject.name, {"": subject})
     model, words = station.model, words or []
     files = [Path(word) for word in words if word.lower().endswith(".toml")]
     require_apart([*subject_files(name), *files], [vcd])
+    require_output_kind(vcd, ".vcd")
     if files:
         if len(words) > 1:
             raise InputError("a scenario file must be the only step")

@@ -7,6 +7,7 @@ from synth.analysis.excitation import excitation_table, pin_variables
 from synth.logic import Logic
 from synth.options import Method, Options
 from synth.summary import TOTALS, logic_summary, model_summary
+from synth.tables import Hints
 from synth.twolevel.basis import gate_count
 from synth.twolevel.formulas import equation_lines
 from wayside.cli.shared import (
@@ -15,10 +16,12 @@ from wayside.cli.shared import (
     assignments,
     progress,
     with_synthesis_options,
+    with_table_options,
 )
 
 
 @with_synthesis_options
+@with_table_options
 def synth(
     name: ModelArgument,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON, for scripts.")] = False,
@@ -28,6 +31,7 @@ def synth(
     settings: SetOption = None,
     *,
     options: Options,
+    hints: Hints,
 ) -> None:
     """Print the state codes and the minimised equations.
 
@@ -36,7 +40,7 @@ def synth(
     from boards.flow.synthesis import synthesise_model
     from wayside.library import load_model
 
-    model = load_model(name, assignments(settings))
+    model = load_model(name, assignments(settings), hints=hints)
     logics = synthesise_model(model, options, progress)
     if not as_json:
         print("\n\n".join("\n".join(_lines(logic, with_excitation)) for logic in logics.values()))

@@ -5,7 +5,9 @@ from typing import Annotated
 import typer
 
 from synth.options import Options
+from synth.support.file_kinds import require_output_kind
 from synth.support.files import write_atomically
+from synth.tables import Hints
 from wayside.cli.run import require_apart
 from wayside.cli.shared import (
     ModelArgument,
@@ -13,10 +15,12 @@ from wayside.cli.shared import (
     assignments,
     progress,
     with_synthesis_options,
+    with_table_options,
 )
 
 
 @with_synthesis_options
+@with_table_options
 def verilog(
     name: ModelArgument,
     output: Annotated[
@@ -26,14 +30,19 @@ def verilog(
     settings: SetOption = None,
     *,
     options: Options,
+    hints: Hints,
 ) -> None:
-    """Write the bare automaton as self-contained Verilog-2005, for review."""
+    """Write the bare automaton as self-contained Verilog-2005, for review.
+
+    Example: wayside verilog classic-point -o point.v
+    """
     from boards.flow.synthesis import synthesise_model
     from gateware.verilog import model_verilog
     from wayside.library import load_model, model_files
 
-    model = load_model(name, assignments(settings))
+    model = load_model(name, assignments(settings), hints=hints)
     require_apart(model_files(name), [output])
+    require_output_kind(output, ".v")
     text = model_verilog(model, synthesise_model(model, options, progress), top=top)
     if output:
         write_atomically(output, text)

@@ -55,7 +55,7 @@ def _entries(document: Node, folder: Path) -> Iterator[tuple[str, Node]]:
         written = document.get("device_list")
         if "\0" in written.of_type(str) or not os.path.isfile(folder / written.value):
             raise written.error(f"there is no file {written.value!r}", _PATHS)
-        yield from read_device_list(folder / written.value)
+        yield from read_device_list(folder / written.value, folder)
     yield from document.get("devices", {}).items()
 
 

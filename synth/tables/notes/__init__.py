@@ -15,6 +15,8 @@ from synth.tables.notes.mentions import Names
 from synth.tables.notes.sentences import NoteReader, is_plain
 from synth.tables.reading import Account
 
+PASSED_OVER = "words that name nothing of the machine: passed over"
+
 
 def with_notes(automaton: Automaton, sheet: Iterable[Row], account: Account) -> Automaton:
     """The automaton with the initial state and the codes that marks, notes and hints give it."""
@@ -30,7 +32,7 @@ def with_notes(automaton: Automaton, sheet: Iterable[Row], account: Account) -> 
             note = Cell(", ".join(cell.text for cell in cells), cells[0].place)
             if cells[1:] and reader.is_a_name(cells[0].text):
                 note = note._replace(text=note.text.replace(", ", ": ", 1))
-            account.take(cells, reader.read(note) or "a title or note: passed over")
+            account.take(cells, reader.read(note) or PASSED_OVER)
     initial = _initial(automaton, states, account)
     return replace(automaton, initial=initial, codes=reader.codes() or automaton.codes)
 

@@ -12,6 +12,7 @@ from synth.tables.reading import Account
 from synth.tables.spelling import latin, with_bars
 from synth.tables.words import CODE
 
+COMMENT = "a comment"
 _SENTENCE_END = re.compile(r"[;!]|\.(?: |$)| \((?=\w+ \w)")
 _DEFINES = re.compile(r" ?[-:=] ?(?=\W?[^\W\d]{2})| \((?=[^\W\d]{2})")
 _DESCRIBES = re.compile(r" (is|means|це|это|означає|означает) (?=\w)", re.IGNORECASE)
@@ -71,7 +72,7 @@ class NoteReader:
             )
             meanings.append(self._about_ports(note, sentence, is_lenient=is_comment or is_label))
         if is_comment and not is_remark and not any(meanings):
-            return "a comment"
+            return COMMENT
         return "; ".join(dict.fromkeys(filter(None, meanings)))
 
     def codes(self) -> tuple[str, ...]:
