@@ -21,6 +21,7 @@ from synth.support.units import format_time
 from synth.timer import CLEAR, DOWN, KEEP, UP
 from synth.twolevel.cubes import Cube
 
+_NEAR_DEPTHS = (2, 4, 8)  # a place and its transitions are two parts deep
 _ENDS_SHOWN = 15  # steps at each end of a long run
 
 
@@ -37,7 +38,7 @@ def check_invariants(model: Model) -> list[Verdict]:
 
 
 def _verdict(model: Model, invariant: Invariant) -> Verdict:
-    if _is_proved_without_counting(model, invariant):
+    if _is_proved_nearby(model, invariant) or _is_proved_without_counting(model, invariant):
         return Verdict(invariant.text, True)
     try:
         cone = _Cone(model, invariant)
@@ -46,6 +47,24 @@ def _verdict(model: Model, invariant: Invariant) -> Verdict:
         why = "Neither proved nor refuted: it depends on too much. State it of a smaller model."
         return Verdict(invariant.text, False, (why,))
     return Verdict(invariant.text, not run, tuple(cone.describe(run)) if run else ())
+
+
+def _is_proved_nearby(model: Model, invariant: Invariant) -> bool:
+    """In a Petri net nearly every place bears on every other, yet most claims rest on a few. So the
+    nearest parts are tried alone, with all else free. That may only prove."""
+    near: set[int] = set()
+    nets = set(invariant.nets)
+    for depth in range(1, _NEAR_DEPTHS[-1] + 1) if model.petri_nets else ():
+        near |= {model.drivers[net][0] for net in nets if net in model.drivers}
+        nets = {net for at in near for net in model.parts[at].inputs}
+        if depth in _NEAR_DEPTHS:
+            nearby = replace(model, parts=tuple(model.parts[at] for at in sorted(near)))
+            try:
+                if not _Cone(nearby, invariant).shortest_breach():
+                    return True
+            except (TooIntricate, RecursionError):
+                return False
+    return False
 
 
 def _is_proved_without_counting(model: Model, invariant: Invariant) -> bool:

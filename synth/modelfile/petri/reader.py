@@ -52,6 +52,8 @@ def read_net(
     net = replace(net, transitions=transitions)
     if "pnml" in document:
         _refuse_misspelt_conditions(net, declared, logic)
+    if declared.results:
+        _refuse_constants(net, document)
     return WrittenNet(net, declared, whole.drafts, logic, claims)
 
 
@@ -62,6 +64,16 @@ def _refuse_misspelt_conditions(net: Net, declared: Declarations, logic: dict[st
     for name in net.conditions:
         if name not in used:
             raise unknown("place", name, net.unchanged_places, place=declared.nodes[name].place)
+
+
+def _refuse_constants(net: Net, document: Node) -> None:
+    """A drawn condition that the file forgets would stay for ever as it was drawn."""
+    for name in net.unchanged_places:
+        if name not in document.get("places", {}):
+            raise document.error(
+                f"nothing ever changes the place '{name}', which transitions test",
+                "If it is a condition, list it under [inputs], or `share` it.",
+            )
 
 
 def _add_drawing(whole: Composition, node: Node, load: Loader) -> None:
