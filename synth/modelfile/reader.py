@@ -26,6 +26,15 @@ from synth.support.document import Node, read_document
 
 FORMAT = 2  # adds [roles], [counters], edges and Petri nets
 _COMMON = ("format", "name", "description", "times", "frequencies", "lines", "invariants", "roles")
+_SCENARIO = ("a scenario", "Play it with `wayside run STATION SCENARIO`.")
+_OTHER_KINDS = {
+    "step": _SCENARIO,
+    "watchdogs": _SCENARIO,
+    "campaign": _SCENARIO,
+    "boards": ("a station's allocation of pins", "Name the station."),
+    "device_list": ("a station", "Name one of its models."),
+    "commands": ("an address map", "Name its station."),
+}
 _BEHAVIOUR = ("states", "logic", "members", "counters")
 
 
@@ -36,6 +45,9 @@ def read_model(path: Path, load: Loader) -> Blueprint:
         raise document.error(
             "this is a station, where a model is needed", "Name one of its models."
         )
+    for key, (kind, cure) in _OTHER_KINDS.items():
+        if key in document and not any(x in document for x in ("grid", "extends", *_BEHAVIOUR)):
+            raise document.error(f"this is {kind}, not a model", cure)
     name = document.get("name", path.stem).of_type(str)
     blueprint = (_variant if "extends" in document else _original)(name, document, load)
     if isinstance(blueprint, Unbuildable):
