@@ -12,6 +12,7 @@ from synth.errors import InputError, unknown
 from synth.modelfile.blueprint import Unbuildable
 from synth.petri.findings import counted, net_findings, past_limit, resolved_conflicts, summary
 from synth.petri.reachability import Analysis, analyse
+from synth.tables import Hints
 from wayside.library import load_model
 from wayside.subjects import net_blueprint
 
@@ -66,11 +67,13 @@ def _print_bounds(found: Analysis) -> None:
                 print(f"note: bound {bound}: {', '.join(alike)}")
 
 
-def prove_same(name: str, other: str, settings: Mapping[str, str], equations: Path | None) -> int:
+def prove_same(
+    name: str, other: str, settings: Mapping[str, str], hints: Hints, equations: Path | None
+) -> int:
     """Compare two models, both with `settings`. Gives the exit status."""
     if equations:
         raise InputError("--same-as and --equations are separate checks", cure="Give one of them.")
-    one, two = load_model(name, settings), load_model(other, settings)
+    one, two = load_model(name, settings, hints=hints), load_model(other, settings)
     for automaton in (*one.automata, *two.automata):
         require_sound(automaton)
     result = compare_models(one, two)
