@@ -8,10 +8,11 @@ from typing import Annotated, Any
 import typer
 
 from synth.errors import WaysideError
+from synth.support.notices import listening
 
 # Under the headings that `wayside --help` shows.
 _GROUPS = {
-    "First steps": ("examples",),
+    "First steps": ("demo", "examples"),
     "Devices and tables": (
         "models",
         "check",
@@ -35,6 +36,7 @@ _GROUPS = {
         "replay",
         "reference",
     ),
+    "Analogue models": ("alsn", "rail-line"),
     "Boards": (
         "boards",
         "build",
@@ -95,7 +97,8 @@ def main(arguments: list[str] | None = None) -> None:
     root = typer.main.get_command(app)
     _show_flags_bare(root)
     try:
-        root(arguments, prog_name="wayside")
+        with listening(lambda notice: print(notice, file=sys.stderr)):
+            root(arguments, prog_name="wayside")
     except WaysideError as error:
         print(f"error: {error}", file=sys.stderr)
         sys.exit(error.exit_status)

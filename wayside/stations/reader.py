@@ -10,6 +10,7 @@ from synth.support.document import Node, read_document
 from wayside.stations.devices import read_devices
 from wayside.stations.layout_file import read_layout
 from wayside.stations.names import checked_name
+from wayside.stations.rail_lines import read_rail_lines
 from wayside.stations.station import Station
 from wayside.stations.wires import read_wires, refuse_loops
 from wayside.track.interlocking import read_interlocking
@@ -33,7 +34,7 @@ def station_of(document: Node, path: Path, settings: Mapping[str, str] = {}) -> 
         what = "a scenario" if "step" in document else "a model"
         what = "an address map" if "commands" in document else what
         raise document.error(f"this is {what}, not a station", "Name a file that has [devices].")
-    document.only("format", "name", "description", *_OWN_KEYS)
+    document.only("format", "name", "description", "rail_lines", *_OWN_KEYS)
     document.get("description", "").of_type(str)
     name, board = document.get("name", path.stem), None
     name.of_type(str)
@@ -49,6 +50,9 @@ def station_of(document: Node, path: Path, settings: Mapping[str, str] = {}) -> 
     if "interlocking" in document:
         interlocking = read_interlocking(document.get("interlocking"), path.parent)
         station = replace(station, interlocking=interlocking)
+    if "rail_lines" in document:
+        lines = read_rail_lines(document.get("rail_lines"), devices, station.layout)
+        station = replace(station, rail_lines=lines)
     refuse_loops(station, written)
     return station
 

@@ -9,6 +9,7 @@ from pathlib import Path
 from synth.model import Model, Part, rewired
 from wayside.stations.compiled.identity import identity
 from wayside.stations.layout import Layout
+from wayside.stations.rail_lines import RailLine
 from wayside.stations.wire_guards import is_signal, wire_gates
 from wayside.track.interlocking import InterlockingSettings
 from wayside.track.route import Route, RouteTable
@@ -25,6 +26,7 @@ class Station:
     interlocking: InterlockingSettings = field(default_factory=InterlockingSettings)
     layout_table: Mapping[str, object] | None = None  # `[layout]` as written, for logs to carry
     edition: str = ""  # the earlier release whose library it has, as in "release 1"
+    rail_lines: Mapping[str, RailLine] = field(default_factory=dict)  # by track circuit
 
     @cached_property
     def route_table(self) -> RouteTable:
