@@ -14,7 +14,12 @@ from synth.encoding.table import Table
 from synth.options import Encoding, FlipFlop
 from synth.twolevel.cubes import Cube, CubeIndex, set_bits
 from synth.twolevel.direct import specification
-from synth.twolevel.espresso import minimise
+from synth.twolevel.espresso import minimise, minimise_greedily
+
+# With a variable for each state, espresso's time can grow exponentially when the states test
+# different inputs. So it is used only within one of these sizes, where trials found it quick.
+_FEW_STATES = 20
+_FEW_VARIABLES = 32  # states and inputs
 
 
 class Group(NamedTuple):
@@ -28,11 +33,15 @@ def find_groups(table: Table) -> list[Group]:
     rows = specification(table, lines, FlipFlop.D, recovery=False)
     count, inputs = table.outputs + table.states, (1 << table.inputs) - 1
     served: dict[Cube, list[int]] = {}
-    covers = minimise(rows, table.inputs + table.states, count, trusted=not table.is_intricate)
+    width = table.inputs + table.states
+    if table.states > _FEW_STATES and width > _FEW_VARIABLES:
+        covers = minimise_greedily(rows, width, count)
+    else:
+        covers = minimise(rows, width, count, trusted=not table.is_intricate)
     for function, cover in enumerate(covers):
         for term in cover:
             served.setdefault(term, []).append(function)
-    where = CubeIndex([cube for cube, _ in rows], table.inputs + table.states)
+    where = CubeIndex([cube for cube, _ in rows], width)
     levels = CubeIndex([cube for _, cube in rows], count).having
     owners = [state for state, own in enumerate(table.rows) for _ in own]
     groups: Counter[tuple[tuple[int, ...], int]] = Counter()

@@ -58,6 +58,14 @@ def minimise(rows: Specification, width: int, count: int, *, trusted: bool = Fal
             raise ValueError("a function cannot be both 1 and 0 at one point")
     if suits and not is_intricate(cubes):
         return _espresso(rows, width, count)
+    return minimise_greedily(rows, width, count)
+
+
+def minimise_greedily(rows: Specification, width: int, count: int) -> list[Cover]:
+    """As `minimise` for a specification that is not contradictory, but never exponential in time.
+    It shares fewer products."""
+    cubes = [where for where, _ in rows]
+    index, levels = CubeIndex(cubes, width), CubeIndex([level for _, level in rows], count)
     return [greedy_cover(cubes, index, on, off) for off, on in levels.having]
 
 
