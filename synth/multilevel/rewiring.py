@@ -13,8 +13,8 @@ from synth.multilevel.truth import FULL, VARIABLES, WIDTH, excess
 # Yosys's count as the measure. None affects whether the result is right.
 
 # For each repeated variable in a LUT's factored form. Yosys does not keep our LUTs: it breaks them
-# into gates and maps those again, and an intricate function often comes back as two. A weight of
-# 0.7 gives up more LUTs than it saves.
+# into gates and maps those again, and an intricate function often comes back as two. At 0.3, the
+# search adds a LUT only to be rid of four repeats.
 _LITERAL = 0.3
 # Only breaks ties: a logic cell has a flip-flop whether or not it is used.
 _FLIP_FLOP = 0.02
