@@ -6,7 +6,9 @@ import typer
 from synth.errors import CheckFailed, InputError
 from synth.model import Model
 from synth.options import Options
+from synth.support.file_kinds import require_output_kind
 from synth.support.files import write_atomically
+from synth.tables import Hints
 from wayside.cli.run import require_apart
 from wayside.cli.shared import (
     SetOption,
@@ -14,12 +16,14 @@ from wayside.cli.shared import (
     assignments,
     progress,
     with_synthesis_options,
+    with_table_options,
 )
 from wayside.languages import Language
 from wayside.reports.pictures.symbols import Symbols
 
 
 @with_synthesis_options
+@with_table_options
 def report(
     name: SubjectArgument,
     output: Annotated[
@@ -42,15 +46,19 @@ def report(
     settings: SetOption = None,
     *,
     options: Options,
+    hints: Hints,
 ) -> None:
-    """Write the review document: diagrams, tables, equations, schematics and wiring."""
+    """Write the review document: diagrams, tables, equations, schematics and wiring.
+
+    Example: wayside report classic-point -o point.html
+    """
     from boards.catalogue import get_board
     from boards.flow.products import file_stem, holds_build
     from boards.wiring.allocation_file import allocation_path
     from wayside.reports.review import review
     from wayside.subjects import load_subject, subject_files
 
-    subject, sources = load_subject(name, assignments(settings)), subject_files(name)
+    subject, sources = load_subject(name, assignments(settings), hints), subject_files(name)
     if board_name is not None and isinstance(subject, Model):
         cure = "A model's report takes the board from its build."
         raise InputError("--board is for a station", cure=cure)
@@ -58,6 +66,7 @@ def report(
         cure = "Name the folder that `wayside build` wrote, or leave out --build."
         raise InputError("there is no build here", place=str(build), cure=cure)
     require_apart([*sources, *map(allocation_path, sources)], [output])
+    require_output_kind(output, ".html", cure="A browser can print the page as PDF.")
     folder = build or Path("build", file_stem(subject.name))
     document = review(
         subject,
