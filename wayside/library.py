@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 from synth.errors import InputError, unknown
 from synth.model import Model, lone_model
-from synth.modelfile import Blueprint, read_model
+from synth.modelfile import Blueprint, read_model, read_pnml_model
+from synth.petri.pnml import SUFFIXES as NET_SUFFIXES
 from synth.support.file_kinds import KINDS as FILE_KINDS
 from synth.support.files import read_bytes
 from synth.support.notices import Notice, listening, tell
@@ -19,6 +20,7 @@ from wayside.roles.reader import read_roles
 
 LIBRARY = Path(__file__).resolve().with_name("models")
 MAX_NESTING = 16
+_SUFFIXES = (".toml", *SUFFIXES, *NET_SUFFIXES)
 _MAX_REMEMBERED = 256
 
 
@@ -79,10 +81,10 @@ def find_model(name_or_path: str | Path, *, base: Path | None = None) -> Path:
     path = (base or Path()) / name_or_path
     if "\0" in str(path):
         raise InputError("a model's name cannot hold a null character")
-    if path.suffix.lower() in (".toml", *SUFFIXES):
+    if path.suffix.lower() in _SUFFIXES:
         return path
     if os.path.isfile(path):
-        cure = f"A model's file ends in one of: {', '.join(('.toml', *SUFFIXES))}."
+        cure = f"A model's file ends in one of: {', '.join(_SUFFIXES)}."
         kind = FILE_KINDS.get(path.suffix.lower())
         cause = f"this is {kind}, not a table or a model" if kind else "unknown kind of file"
         if path.suffix.lower() in (".pdf", ".djvu", ".doc", ".odt", ".rtf"):
@@ -142,6 +144,9 @@ def read_blueprint(
 
     `notices` receives the account of how its tables were read.
     """
+    if path.suffix.lower() in NET_SUFFIXES:
+        require_no_hints(hints, path)
+        return read_pnml_model(path)
     with listening(([] if notices is None else notices).append):
         if path.suffix.lower() != ".toml":
             reading = table_reading(path, hints)
@@ -149,7 +154,8 @@ def read_blueprint(
             return Blueprint(replace(lone_model(reading.automaton), file=path.absolute()))
         require_no_hints(hints, path)
         blueprint = read_model(path, load_other)
-    assert blueprint.document
+    if not blueprint.document:  # a Petri net that makes no device
+        return blueprint
     roles = read_roles(blueprint.document, blueprint.model)
     return replace(blueprint, model=replace(blueprint.model, roles=roles, file=path.absolute()))
 

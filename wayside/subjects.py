@@ -5,10 +5,12 @@ from pathlib import Path
 
 from boards.wiring.allocation_file import allocation_path
 from synth.model import Model
+from synth.modelfile import Blueprint
 from synth.modelfile.reader import FORMAT as MODEL_FORMAT
 from synth.support.document import Node, read_document
-from synth.tables import NO_HINTS, Hints
-from wayside.library import library_names, load_model, model_files, require_no_hints
+from synth.support.notices import listening
+from synth.tables import NO_HINTS, SUFFIXES, Hints
+from wayside.library import library_names, load_blueprint, load_model, model_files, require_no_hints
 from wayside.protocols.addresses import addresses_path
 from wayside.stations.devices import device_files
 from wayside.stations.reader import is_station, station_of
@@ -22,6 +24,15 @@ def load_subject(
         require_no_hints(hints, Path(name_or_path))
         return station_of(document, Path(name_or_path), settings)
     return load_model(name_or_path, settings, hints=hints)
+
+
+def net_blueprint(name_or_path: str | Path) -> Blueprint | None:
+    """The blueprint of a Petri net, whether or not it can be built. None for anything else."""
+    if Path(name_or_path).suffix.lower() in SUFFIXES or _station_document(name_or_path) is not None:
+        return None
+    with listening(lambda _: None):  # a model's tables are told of when it is loaded in earnest
+        blueprint = load_blueprint(name_or_path)
+    return blueprint if blueprint.net else None
 
 
 def subject_files(name_or_path: str | Path) -> tuple[Path, ...]:

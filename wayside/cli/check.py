@@ -22,6 +22,10 @@ def check(
     explain: Annotated[
         bool, typer.Option("--explain", help="Show what each cell of a table was taken for.")
     ] = False,
+    same_as: Annotated[
+        str | None,
+        typer.Option(metavar="MODEL", help="Prove that it behaves exactly as this other model."),
+    ] = None,
     settings: SetOption = None,
     *,
     hints: Hints,
@@ -31,9 +35,13 @@ def check(
     Example: wayside check point.xlsx --explain
     """
     from wayside.checking import findings
+    from wayside.cli.check_net import print_net, prove_same
     from wayside.library import library_notices
     from wayside.subjects import load_subject
 
+    if same_as is not None:
+        raise typer.Exit(prove_same(name, same_as, assignments(settings), hints, equations))
+    print_net(name, assignments(settings))
     notices: list[Notice] = []
     with listening(notices.append):
         subject = load_subject(name, assignments(settings), hints)
