@@ -10,7 +10,9 @@ from itertools import groupby, pairwise
 
 from synth.tables.blocks import STATE_WORD
 from synth.tables.headings import is_combination
+from synth.tables.notes.wording import INITIAL_STATE
 from synth.tables.spelling import plain
+from synth.tables.words import NEXT
 
 # `S1 / 10` and `S ₂` are one word each.
 _WORDS = re.compile(r"(?:[^\s/]| ?/ ?|(?<=[^\W\d]) (?=[₀-₉]))+")
@@ -31,6 +33,7 @@ _Words = list[re.Match[str]]
 def aligned_rows(lines: list[str]) -> list[list[str]]:
     lines = [re.sub(r"\s", " ", line.expandtabs()) for line in lines]
     lines = [_ONE_CELL.sub(lambda found: found[0].replace(" ", _GLUE), line) for line in lines]
+    lines = [re.sub(r"(?<==[01]) (?=\S+=)", _GLUE, x) if "  " in x.strip() else x for x in lines]
     uses = Counter(word for line in lines for word in re.findall(r"[^\s/]+", line))
     rows: list[list[str]] = []
     for has_text, group in groupby(lines, key=lambda line: bool(line.strip())):
@@ -55,8 +58,16 @@ def _usual_length(rows: list[_Words]) -> tuple[int, int]:
     return Counter(len(row) for row in reversed(rows)).most_common(1)[0]
 
 
+def _names_initial_state(line: str) -> bool:
+    is_short = len(_PHRASES.findall(line)) < 3 and not NEXT.search(line.replace(_GLUE, " "))
+    is_heading = sum(is_combination(x) for x in plain(line).split() if x != "-") > 1
+    return is_short and not is_heading and bool(INITIAL_STATE.search(plain(line)))
+
+
 def _is_prose(line: str, uses: Counter[str]) -> bool:
     words = line.split()
+    if _names_initial_state(line):
+        return True
     if STATE_WORD.match(line.strip()) and len(words[-1]) < 3:
         return False  # as in `Present state y`
     if (
@@ -102,7 +113,7 @@ def _paragraph(lines: list[str], uses: Counter[str]) -> list[list[str]]:
         extra = len(row) - width
         has_bits = sum(not plain(text).strip("01-") for text in texts) > 1
         is_heading = has_bits or (at + 1 == tabular[0] and not extra and (lined_up or width == 2))
-        if not is_heading and at not in is_tabular:
+        if at not in is_tabular and (not is_heading or _names_initial_state(line)):
             texts = [line]
         elif extra > 0 and all(_is_corner_word(text, uses) for text in texts[1 : extra + 1]):
             if at <= tabular[0] or has_bits:

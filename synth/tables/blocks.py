@@ -79,7 +79,9 @@ def _carries_on(above: list[Row], run: list[Row], is_label: Callable[[str], bool
 
 
 def _is_over_columns(column: int, heading: Row) -> bool:
-    return is_heading(heading) and any(is_combination(cell.text) for cell in heading[: column + 1])
+    return is_heading(heading) and any(
+        is_combination(cell.text) for cell in heading[1 : column + 1]
+    )
 
 
 def _runs(rows: list[Row], is_label: Callable[[str], bool]) -> list[tuple[list[Row], bool]]:

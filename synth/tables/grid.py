@@ -38,9 +38,9 @@ def grid_automaton(
         return [(each, block) for block in blocks if (each := readings(block))]
 
     found, has_symbols = tables(), False
-    if not any(table.fit[0] for each, _ in found for table in each):
-        if symbols.code_input_symbols(blocks, account):
-            found, has_symbols = tables(), bool(account.details)
+    fit = max((table.fit[0] for each, _ in found for table in each), default=0)
+    if fit < 1 and symbols.code_input_symbols(blocks, account, must_be_sure=fit > 0):
+        found, has_symbols = tables(), bool(account.details)
     if not found:
         return None
     main, main_block = _table_of_transitions(found)
@@ -48,7 +48,7 @@ def grid_automaton(
     grid = _Grid(main, [*main_block.captions, *comments], file, account)
     for block in blocks:
         if block is not main_block:
-            grid.add_output_table(block)
+            grid.add_output_table(block, marks)
     grid.finish_outputs(marks)
     return grid.automaton(name, has_symbols=has_symbols)
 
@@ -260,7 +260,7 @@ class _Grid:
         if stars:
             self._add_outputs(Cell(), (((x, None), c) for x, c in enumerate(stars)), table, [])
 
-    def add_output_table(self, block: Block) -> None:
+    def add_output_table(self, block: Block, marks: Marks) -> None:
         """Take in a separate table of outputs or codes, unless the block is only words."""
         keys = self.states.keys
         data = self._data(block.cells)
@@ -284,6 +284,7 @@ class _Grid:
             self._add_mealy(table, order, captions)
         self._add_moore(table, order, captions)
         self._account_for(table, "a state, again")
+        side_columns.take_marks(table.states, marks, True, self._account)
 
     def _add_mealy(self, table: Table, order: list[int], captions: Row) -> None:
         first = table.combinations[0][0][0]

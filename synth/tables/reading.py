@@ -68,6 +68,7 @@ class Account:
     labels: set[str] = field(default_factory=set)  # the places of words in the table's heading
     corners: set[str] = field(default_factory=set)
     bit_order: tuple[str, ...] = ()  # the inputs as their bits stand, where bits stand together
+    output_order: tuple[str, ...] = ()  # the same for outputs, where no heading names them
     initial_marks: list[tuple[str, Cell]] = field(default_factory=list)  # a state, and its mark
     remarks: list[tuple[str, Cell]] = field(default_factory=list)  # a state, and words in its row
     details: list[str] = field(default_factory=list)  # for the summary

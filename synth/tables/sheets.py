@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 
+from synth.check import Blank
 from synth.errors import InputError
 from synth.tables.cells import Cell, Row, filled
 from synth.tables.forms import guesses
@@ -23,17 +24,25 @@ def read_sheet(
     for written in _and_refolded(sheets, tried):
         account = Account(hints)
         try:
-            if reading := _read(written, name, file, comments, account):
-                return reading
+            reading = _read(written, name, file, comments, account)
         except InputError as error:
-            if kind := guesses.other_document(written) or guesses.unread_form(written):
-                if not account.form.endswith("transition"):
-                    raise _refusal(kind, file) from None
+            _refuse_other_kinds(written, file, account)
             if account.form:
                 error.cure = f"{error.cure} The table seems to be {account.form}.".strip()
             raise
+        if reading:
+            if any(isinstance(row, Blank) for row in reading.automaton.transitions):
+                _refuse_other_kinds(written, file, account)
+            return reading
     kinds = (f(x) for f in (guesses.other_document, guesses.unread_form) for x in tried)
     raise _refusal(next(filter(None, kinds), None) or guesses.no_table(tried[0]), file)
+
+
+def _refuse_other_kinds(sheet: list[Row], file: str, account: Account) -> None:
+    """Much can be taken for a bad grid. Then what it seems to be says more than any one cell."""
+    kind = guesses.other_document(sheet) or guesses.unread_form(sheet)
+    if kind and not account.form.endswith("transition"):
+        raise _refusal(kind, file) from None
 
 
 def _and_refolded(sheets: Iterable[list[Row]], tried: list[list[Row]]) -> Iterator[list[Row]]:

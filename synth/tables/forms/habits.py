@@ -75,6 +75,7 @@ def _without_marks(sheet: list[Row]) -> tuple[list[Row], Marks]:
     marks = Marks()
     sheet = _mark_column_joined(sheet, marks)
     uses = Counter(target_key(cell) for row in sheet for cell in filled(row))
+    inner = {target_key(cell) for row in sheet for cell in filled(row)[1:]}
 
     def bare(cell: Cell) -> str:
         if (match := _MARKED.fullmatch(cell.text)) and match[2]:
@@ -83,7 +84,8 @@ def _without_marks(sheet: list[Row]) -> tuple[list[Row], Marks]:
             signs, name = ">", match[1]
         else:
             return cell.text
-        if uses[target_key(cell)] > 1 and not uses[target_key(Cell(name))]:
+        is_everywhere = uses[target_key(cell)] > 1 and not uses[target_key(Cell(name))]
+        if is_everywhere and target_key(cell) in inner and not re.match(ARROW, cell.text):
             return cell.text  # the sign is part of the name wherever it stands
         if "*" in signs:
             marks.stars.add(cell.place)

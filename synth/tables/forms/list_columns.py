@@ -7,7 +7,7 @@ from enum import StrEnum
 from synth.tables.blocks import target_key
 from synth.tables.cells import Cell, Row, filled
 from synth.tables.forms.side_columns import is_about_codes
-from synth.tables.headings import is_combination
+from synth.tables.headings import is_combination, is_heading
 from synth.tables.notes import wording
 from synth.tables.outputs import bits
 from synth.tables.spelling import key
@@ -76,8 +76,9 @@ def find_list(sheet: list[Row]) -> list[Column]:
         cells = filled(row)
         if len(cells) < 2 or not any(NEXT.search(x.text) or _LATER.search(x.text) for x in cells):
             continue
-        if any(is_combination(cell.text) and not _LATER.search(cell.text) for cell in cells):
-            continue
+        below = [cell.text for cell in filled(rows[at + 1])]
+        if is_heading(row) or sum("=" in text and is_combination(text) for text in below) > 1:
+            continue  # a grid
         start = at + 1 + _is_second_heading(rows[at + 1], rows[at + 2 :])
         headings = _headings(rows[at:start])
         end = start

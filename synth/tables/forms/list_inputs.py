@@ -102,7 +102,7 @@ def read_inputs(columns: list[Column], present: Row, account: Account) -> _Input
         account.hints.require_inputs(len(order), present[0].place)
         is_one_cell = len(columns) == 1
         order = list(given) if is_one_cell or {*map(key, given)} != {*map(key, order)} else order
-    account.bit_order = tuple(order)
+    account.bit_order = tuple(order) if len(order) > len(columns) else ()
     names = list(port_order(order)) if order and len(set(order)) == len(order) else order
     cubes = [[Cube.parse("".join(text[order.index(x)] for x in names))] for text in texts]
     return tuple(names), cubes, []

@@ -67,13 +67,17 @@ def _is_unbarred(text: str) -> bool:
     return all(high for _, high in literals(text))
 
 
-def code_input_symbols(blocks: list[Block], account: Account) -> bool:
-    """Put combinations in place of the symbols that head the tables. False if none do."""
+def code_input_symbols(blocks: list[Block], account: Account, *, must_be_sure: bool) -> bool:
+    """Put combinations in place of the symbols that head the tables. False if none do.
+
+    With `must_be_sure`, since the sheet has some other reading, only the likes of `z1` count.
+    """
     found = [
         headings
         for block in blocks
         for rows in (block.rows, transposed(block.rows))
         for headings in _symbol_headings(rows)
+        if not must_be_sure or _are_one_family(headings)
     ]
     if not found:
         return False
@@ -106,14 +110,28 @@ def _symbol_headings(rows: list[Row]) -> list[Row]:
                 or key(rows[top][left].text) in states
             ):
                 continue
-            headings = [
-                heading
+            fitting = [
+                (heading, all(bits(cell.text) for cell in cells))
                 for heading, cells in zip(rows[top][left + 1 :], columns[left + 1 :], strict=True)
                 if _names_states(cells, states) and _may_be_symbol(heading.text, states)
             ]
+            # With numbered states, an output's 0s and 1s look like next states too.
+            sure = [heading for heading, is_bits in fitting if not is_bits] or [
+                x for x, _ in fitting[:1]
+            ]
+            headings = [x for x, _ in fitting if x in sure or _are_one_family([sure[0], x])]
             if len({key(cell.text) for cell in headings}) == len(headings) > 1:
                 return [headings]
     return []
+
+
+def _are_one_family(headings: Row) -> bool:
+    """As `z1 z2` are, or `a b`, or `w̄ w`."""
+    stems = {
+        literals(x.text)[0][0] if len(literals(x.text)) == 1 else tidy(x.text) for x in headings
+    }
+    is_indexed_alike = all(map(is_indexed, stems)) and len({key(stem[0]) for stem in stems}) == 1
+    return is_indexed_alike or all(len(stem) == 1 for stem in stems)
 
 
 def _names_states(cells: Row, states: set[str]) -> bool:

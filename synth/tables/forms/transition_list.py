@@ -155,6 +155,8 @@ class _List:
                 names, values = read_outputs(heading, cells)
             offset = len(outputs)
             outputs += [x or f"y{number}" for number, x in enumerate(names, offset + 1)]
+            if len(names) > 1 and not any(names):
+                self._account.output_order = tuple(outputs[offset:])
             limits.require_within(len(outputs), limits.MAX_OUTPUTS, "outputs", self._file)
             for at, (cell, value) in enumerate(zip(cells, values, strict=True)):
                 cubes[at] = cubes[at].intersection(Cube.parse(value).shifted(offset))

@@ -26,15 +26,25 @@ def with_notes(automaton: Automaton, sheet: Iterable[Row], account: Account) -> 
     for row in sheet:
         left = [cell for cell in filled(row) if cell.place not in account.meanings]
         labels = [cell for cell in left if cell.place in account.labels]
+        if len(labels) == len(filled(row)) > 1 and account.corners.isdisjoint(x.place for x in row):
+            account.take(labels, reader.read(_joined(labels, reader), is_label=True) or "heading")
+            continue
         for cell in labels:
             account.take([cell], reader.read(cell, is_label=True) or "heading")
         if cells := [cell for cell in left if cell.place not in account.labels]:
-            note = Cell(", ".join(cell.text for cell in cells), cells[0].place)
-            if cells[1:] and reader.is_a_name(cells[0].text):
-                note = note._replace(text=note.text.replace(", ", ": ", 1))
+            note = _joined(cells, reader)
             account.take(cells, reader.read(note) or PASSED_OVER)
     initial = _initial(automaton, states, account)
     return replace(automaton, initial=initial, codes=reader.codes() or automaton.codes)
+
+
+def _joined(cells: Row, reader: NoteReader) -> Cell:
+    """A note whole again, after its commas or its spaces have cut it into cells."""
+    texts = [cell.text for cell in cells]
+    if len(cells) == 2 and reader.is_a_name(texts[0]):
+        return Cell(": ".join(texts), cells[0].place)
+    is_cut_at_spaces = len(cells) > 2 and not any(" " in text for text in texts)
+    return Cell((" " if is_cut_at_spaces else ", ").join(texts), cells[0].place)
 
 
 def _read_remarks(automaton: Automaton, reader: NoteReader, account: Account) -> None:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from synth.tables.notes.wording import BEFORE_STATE, SMALL_WORD
+from synth.tables.notes.wording import BEFORE_STATE, COUNTED, SMALL_WORD
 from synth.tables.spelling import key
 
 _TOKEN = re.compile(r"[^\W\d_]+|\d+|[^\s_]")
@@ -61,8 +61,8 @@ class Names:
                 if index is None and count == 1:
                     index = self._inflected(tokens[at][0])
                 if index is not None and not self._is_part_of_a_word(text, start, end):
-                    before = tokens[at - 1][0] if at else ""
-                    is_sure = self._is_sure(index, text[start:end], before, text[end : end + 12])
+                    lead, after = text[max(start - 40, 0) : start], text[end : end + 12]
+                    is_sure = self._is_sure(index, text[start:end], lead, after)
                     found.append(Mention(index, start, end, is_sure))
                     at += count - 1
                     break
@@ -85,13 +85,14 @@ class Names:
             return before.isalpha() or after.isalpha()
         return text[end - 1].isalpha() and after.isdigit()
 
-    def _is_sure(self, index: int, written: str, before: str, after: str) -> bool:
+    def _is_sure(self, index: int, written: str, lead: str, after: str) -> bool:
+        before = "".join(words_of(lead)[-1:])
         is_subject = bool(re.match(r" ?[-:=→] | ?=| (is|це|это|є)\b", after))
         if not re.search(r"[^\W\d]", written):  # a number, or a sign
-            is_figure = re.match(r"[./]\d", after) or before in (".", "/")
-            return not is_figure and bool(
-                BEFORE_STATE.fullmatch(before) or (is_subject > bool(before))
-            )
+            if re.match(r"[./]\d", after) or before in (".", "/") or COUNTED.search(lead):
+                return False
+            ends_a_row = before == "," and not after.strip(" .")
+            return bool(BEFORE_STATE.fullmatch(before) or ends_a_row or (is_subject and not before))
         if not SMALL_WORD.fullmatch(written):
             return len(written) > 1 or before not in ("'", "’", ".")
         if is_subject or re.fullmatch(r"states?|стан\w*|состоян\w+", before, re.IGNORECASE):

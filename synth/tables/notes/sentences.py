@@ -181,10 +181,22 @@ class NoteReader:
             if not is_comment:
                 self._described.setdefault(named[0].index, note)
             return "describes a state"
-        if len(states) == len(self._automaton.states) > 1:
-            if _is_heading(re.sub(r"^\w ?= ?\{", "", rest)) and not re.search("[→>]", rest):
+        if len({mention.index for mention in found}) == len(self._automaton.states) > 1:
+            if _is_heading(re.sub(r"^\w ?= ?\{", "", without(text, found))) and not re.search(
+                "[→>]", rest
+            ):
                 return "lists the states"
-        if is_comment and (len(states) > 1 or states == {first}):
+        if is_comment and (
+            len(
+                {
+                    x.index
+                    for x in found
+                    if x.is_sure or text[x.start].isupper() or text[x.start].isdigit()
+                }
+            )
+            > 1
+            or states == {first}
+        ):
             return ""
         self._doubt_state(note, named[0].index)
         return "passed over, since --initial is given"
@@ -209,6 +221,8 @@ class NoteReader:
             )
         if not named:
             return ""
+        if self._is_leftmost(rest, named):
+            return "agrees with the order of the bits"
         is_rule = wording.RULE.search(re.sub(r"^\W*\w? ?=(?![ 01]*$)", "", rest))
         has_states = bool(_sure(self._states.find(rest)))
         clauses = _legend(text, named, verbs=False)
@@ -253,17 +267,23 @@ class NoteReader:
         order = self._account.bit_order
         if len(order) < 2 and len(self._automaton.outputs) < 2:
             return False
+        names = tuple(self._port_names[mention.index] for mention in named)
+        is_run = all(not text[a.end : b.start].strip(" ,") for a, b in pairwise(named))
+        for taken in (order, self._account.output_order) if is_run else ():
+            if names != taken and sorted(names) == sorted(taken):
+                return True
         if wording.REVERSED.search(rest) and wording.PORTS.search(rest) and not named:
             return len(order) > 1
         if not named or not wording.POSITION.search(rest):
             return False
         if wording.REVERSED.search(rest) or wording.NEGATION.search(rest):
             return True
-        if self._lists_bits(text, named):
-            return False
+        return not (self._lists_bits(text, named) or self._is_leftmost(rest, named))
+
+    def _is_leftmost(self, rest: str, named: list[Mention]) -> bool:
         names = tuple(self._port_names[mention.index] for mention in named)
-        is_first = names in (order[:1], self._automaton.outputs[:1])
-        return not (is_first and wording.LEFTMOST.search(rest))
+        is_first = names in (self._account.bit_order[:1], self._automaton.outputs[:1])
+        return is_first and bool(wording.LEFTMOST.search(rest) and wording.POSITION.search(rest))
 
 
 def _is_at_an_end(text: str, named: list[Mention]) -> bool:

@@ -77,3 +77,8 @@ SMALL_WORD = _any(
 BEFORE_STATE = _any(
     r"states?|стан\w*|состоян\w+|in|at|from|to|with|is|be|[увзс]|зі|із|со|из|[-:=→]"
 )
+# What comes before a number that is no state, as in `Variant: 2`.
+COUNTED = _any(
+    r"(\b(table|variant|version|fig|page|task|lab|group|no|date|табл|варіант|вариант|верс|рис|стор|"
+    r"завданн|задани|лаб|груп|дата)\w*|№)\W*$"
+)
