@@ -43,6 +43,7 @@ model = "shunt-signal"
 lines.white = { pins = "IN2:H", active = "high" }
 lines.white_proved = { active = "high" }
 """
+# It ends with a reaction to the burnt lamp, or the watchdog would wait for two costly seconds.
 SCENARIO = """format = 1
 name = "Throw and light"
 step = [
@@ -51,6 +52,8 @@ step = [
   { expect = { "P#.minus" = true, "P#.motor" = false }, within = "55ms" },
   { set = { "М#.white_burnt" = true, "P#.to_minus" = false } },
   { expect = { "М#.white_proved" = false }, within = "5ms" },
+  { set = { "М#.white" = false, "М#.blue" = true } },
+  { expect = { "М#.blue_proved" = true }, within = "13ms" },
 ]
 """
 
@@ -116,7 +119,7 @@ def test_a_scenario_at_the_terminals_gives_the_twins_events(built, board, tmp_pa
     station, folder = built(board)
     twin = Twin(station)
     with Interlocking(station, [BitstreamBoard(station, folder)]) as bench:
-        for each in bench, twin:
+        for each in twin, bench:
             play(each, tmp_path)
         assert histories(bench.events()) == histories(twin.events())
         assert bench.at_terminals() == {name: twin.read(name) for name in station.model.outputs}
@@ -177,7 +180,8 @@ def test_two_boards_of_different_clocks_share_a_station(built, tmp_path):
     boards = [BitstreamBoard(station, first / "board-1"), BitstreamBoard(other, second / "board-2")]
     with Interlocking(station, boards) as bench:
         play(bench, tmp_path, 2)
-        assert {name for name, on in bench.at_terminals().items() if on} == {"P1.plus", "P2.minus"}
+        on = {name for name, level in bench.at_terminals().items() if level}
+        assert on == {"P1.plus", "P2.minus", "М2.blue_proved"}
 
 
 def test_a_board_is_not_taken_for_the_whole_station(built):
