@@ -16,7 +16,7 @@ from synth.support.units import format_time
 from synth.timer import CLEAR, DOWN, UP
 
 MAX_SOURCES = 12
-MAX_STATES = 300_000
+MAX_STATES = 200_000
 _MAX_WORK = 1_000_000  # looks into a table
 
 _States = tuple[int, ...]  # of each part
