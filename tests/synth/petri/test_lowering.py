@@ -116,7 +116,8 @@ def test_there_is_one_flip_flop_for_each_place_however_many_markings(tmp_path, r
     text += f'logic.last = "r{relays - 1}.front"\n'
     for at in range(relays):
         coil = f"r{at - 1}.front" if at else "fed"
-        text += f'nets.r{at} = {{ model = "neutral-relay-net", share = {{ energised = "{coil}", held = false }} }}\n'
+        text += f'[nets.r{at}]\nmodel = "neutral-relay-net"\n'
+        text += f'share = {{ energised = "{coil}", held = false }}\n'
     model = model_of(tmp_path, text)
     logics = {table: synthesise(table) for table in model.automata}
     pins = [pins for part in model.parts for pins in logics[part.automaton].excitation]
