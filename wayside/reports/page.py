@@ -1,11 +1,12 @@
 """From a template to a page that needs no other file, no script and no network."""
 
+import os
 import re
 from base64 import b64encode
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from importlib.metadata import version
-from pathlib import PurePath
+from pathlib import Path, PurePath
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
@@ -13,6 +14,7 @@ from markupsafe import Markup
 from boards.flow.products import file_stem
 from synth.support.units import format_time
 from wayside.languages import Translator
+from wayside.library import LIBRARY
 from wayside.reports.formulas import AND, Formula
 from wayside.reports.pictures.symbols import Symbols
 
@@ -82,7 +84,20 @@ def gathered(texts: Iterable[str]) -> list[str]:
     return [", ".join(names) + said for said, names in members.items()]
 
 
+def without_folders(text: str, sources: Iterable[Path]) -> str:
+    """A document goes to other people, and is the same wherever it was made."""
+    for folder in (LIBRARY, *(path.parent for path in sources)):
+        if folder.is_absolute() and folder.name:
+            text = text.replace(f"{folder}{os.sep}", "")
+    return text
+
+
 def render(template: str, _: Translator, **values: object) -> str:
+    return "".join(render_pieces(template, _, **values))
+
+
+def render_pieces(template: str, _: Translator, **values: object) -> Iterator[str]:
+    """The page a piece at a time, so that a long one need not be held in memory."""
     environment = Environment(
         loader=PackageLoader("wayside.reports"),
         autoescape=True,
@@ -94,9 +109,11 @@ def render(template: str, _: Translator, **values: object) -> str:
     environment.filters |= {
         "formula": formula_html,
         "gathered": gathered,
+        "inline": lambda svg: Picture("", svg),
         "said": _.message,
         "known": _.known,
         "file_name": lambda path: PurePath(path).name,
         "time": lambda milliseconds: _.message(format_time(milliseconds)),
     }
-    return _SURROGATE.sub("\ufffd", environment.get_template(template).render(values))
+    pieces = environment.get_template(template).generate(values)
+    return (_SURROGATE.sub("\ufffd", piece) for piece in pieces)

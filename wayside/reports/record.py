@@ -8,11 +8,14 @@ from synth.support.files import write_atomically
 from wayside.bench.events import Event
 from wayside.bench.watch import describe
 from wayside.languages import Language, Translator
+from wayside.reports.names import meaning
 from wayside.reports.page import Gallery, Picture, render
+from wayside.reports.provenance import bench_facts, is_reference, station_facts
 from wayside.reports.run_diagrams import Diagram, scenario_diagrams, trial_diagram
+from wayside.reports.signing import Signing
 from wayside.reports.step_words import step_words
 from wayside.scenarios.results import OUTCOMES, CampaignResult, Result, Trial
-from wayside.scenarios.steps import Scenario
+from wayside.scenarios.steps import Fault, Scenario, Step
 from wayside.scenarios.watchdogs import RULES
 from wayside.stations.station import Station
 
@@ -72,12 +75,22 @@ class RecordFile:
             "no reaction needed": _("fault|no reaction needed"),
             "not exercised": _("fault|not exercised"),
         }
+        first = self._runs[0][0] if self._runs else None
+        station, begun = (first.station, first.date) if first else (self._station, self._begun)
         page = render(
             "record.html",
             _,
-            name=self._station.name,
-            station=self._runs[0][0].station if self._runs else self._station,
-            begun=self._runs[0][0].date if self._runs else self._begun,
+            name=station.name,
+            station=station,
+            facts=[
+                *station_facts(station, _),
+                (_("Begun"), begun.isoformat(" ", "seconds")),
+                *(bench_facts(first.bench, first.under_test, _) if first else ()),
+            ],
+            is_reference=first and is_reference(first.under_test),
+            signing=Signing(),
+            meaning=lambda name: meaning(station, name, _),
+            faults_of=lambda step: _faults_of(step, station, _),
             verdict=next(verdict for verdict in words if verdict in verdicts),
             words=words,
             runs=self._runs,
@@ -91,6 +104,13 @@ class RecordFile:
             changes=_changes,
         )
         write_atomically(self._path, page)
+
+
+def _faults_of(step: Step, station: Station, _: Translator) -> list[tuple[str, str]]:
+    """The faults that a step names, each with its meaning."""
+    names = [step.control] if isinstance(step, Fault) else getattr(step, "values", ())
+    faults = (name for name in names if name in station.model.faults)
+    return [(name, text) for name in faults if (text := meaning(station, name, _))]
 
 
 def _changes(events: Sequence[Event]) -> list[str]:

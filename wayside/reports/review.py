@@ -1,6 +1,5 @@
 """The review document of a model or a station."""
 
-import os
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -23,11 +22,10 @@ from wayside.building.splitting import split
 from wayside.checking import findings
 from wayside.drawing.track_plan import track_plan_svg
 from wayside.languages import Language, Translator
-from wayside.library import LIBRARY
 from wayside.reports.automaton_chapter import AutomatonChapter
 from wayside.reports.builds import Build, Expected, Record, matching_build
 from wayside.reports.model_chapter import ModelChapter
-from wayside.reports.page import Gallery, Picture, render
+from wayside.reports.page import Gallery, Picture, render, without_folders
 from wayside.reports.pictures.symbols import Symbols
 from wayside.reports.wiring_chapter import WiringChapter
 from wayside.stations.station import Station
@@ -107,14 +105,7 @@ def review(
 
 
 def _without_folders(finding: Finding, sources: Collection[Path]) -> Finding:
-    """The document goes to other people, and is the same wherever it was made."""
-
-    def short(text: str) -> str:
-        for folder in (LIBRARY, *(path.parent for path in sources)):
-            if folder.is_absolute() and folder.name:
-                text = text.replace(f"{folder}{os.sep}", "")
-        return text
-
+    short = partial(without_folders, sources=sources)
     return replace(finding, place=short(finding.place), details=tuple(map(short, finding.details)))
 
 

@@ -11,6 +11,7 @@ from wayside.scenarios.results import Result, Trial
 from wayside.stations.station import split_signal
 
 MAX_ROWS = 36
+_MAX_FAILURE_ROWS = 20
 _AROUND_TROUBLE_MS = 3000
 _START_UP_MS = 50
 
@@ -20,6 +21,8 @@ Row = tuple[str, str]  # the kind and the name of its events
 class Diagram(NamedTuple):
     svg: str
     left_out: int  # signals that changed, and found no room
+    traces: Sequence[Trace]  # what it draws
+    alarms: Sequence[float]  # the times at which something went wrong
     is_detail: bool = False
 
 
@@ -42,6 +45,17 @@ def scenario_diagrams(result: Result, _: Translator) -> list[Diagram]:
         if detail := _diagram(result, named, *window, marks, _):
             diagrams.append(detail._replace(is_detail=True))
     return [each for each in diagrams if each]
+
+
+def failure_diagram(result: Result, _: Translator) -> Diagram | None:
+    """Of a generated check, whose steps are not listed: what failed, and what moved before it."""
+    faults = [each for each in result.steps if isinstance(each.step, steps.Fault)]
+    named = [row for each in (*result.failed_steps, *faults) for row in _rows(each.step)]
+    orders = [Mark(each.time, str(number)) for number, each in enumerate(result.orders, 1)]
+    start, end = result.start, _known_until(result)
+    margin = (end - start) / 60  # so that a change at either end shows
+    marks = [*orders, *_alarms(result)]
+    return _diagram(result, named, start - margin, end + margin, marks, _, _MAX_FAILURE_ROWS)
 
 
 def trial_diagram(trial: Trial, _: Translator) -> Diagram | None:
@@ -87,6 +101,7 @@ def _diagram(
     end: float,
     marks: Sequence[Mark],
     _: Translator,
+    most_rows: int = MAX_ROWS,
 ) -> Diagram | None:
     """Rows go first to what the steps name, then to what moves on the devices of the findings,
     then to the other lines and controls that move."""
@@ -113,7 +128,7 @@ def _diagram(
         (kind, name): Trace(
             name, [(-inf, (result.states if kind == "state" else result.levels)[name])]
         )
-        for kind, name in wanted[:MAX_ROWS]
+        for kind, name in wanted[:most_rows]
     }
     for event in result.events:
         if trace := traces.get((event.kind, event.name)):
@@ -131,4 +146,6 @@ def _diagram(
         per_unit=1000,
         marks=[mark._replace(time=mark.time - result.start) for mark in marks],
     )
-    return Diagram(svg, len(wanted) - len(traces))
+    drawn = [trace for group in groups.values() for trace in group]
+    alarms = [mark.time - result.start for mark in marks if mark.is_alarm]
+    return Diagram(svg, len(wanted) - len(traces), drawn, alarms)

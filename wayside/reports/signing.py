@@ -1,0 +1,26 @@
+"""The fields of a document that people fill in and sign."""
+
+from dataclasses import dataclass
+
+from wayside.languages import Translator
+
+
+@dataclass(frozen=True)
+class Signing:
+    """A field that is left empty is printed blank, to be filled in by hand."""
+
+    customer: str = ""
+    document: str = ""  # its number
+    equipment: str = ""  # what was tested, with its version
+    tested_by: str = ""
+    approved_by: str = ""
+
+    def fields(self, _: Translator) -> list[tuple[str, str]]:
+        return [
+            (_("Document number"), self.document),
+            (_("Customer"), self.customer),
+            (_("Equipment tested, with its version"), self.equipment),
+        ]
+
+    def signers(self, _: Translator) -> list[tuple[str, str]]:
+        return [(_("Tested by"), self.tested_by), (_("Approved by"), self.approved_by)]
