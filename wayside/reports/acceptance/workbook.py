@@ -153,7 +153,9 @@ def _widths(table: Table) -> list[int]:
 
 def _front(page: _Sheet, content: Content) -> None:
     _ = content._
-    page.line(f"Wayside {version('wayside')}. {_('Wayside is test equipment, not a safety device.')}")
+    page.line(
+        f"Wayside {version('wayside')}. {_('Wayside is test equipment, not a safety device.')}"
+    )
     for limit in content.limits:
         page.line(limit.text, size=11)
     for label, text in (*content.fields, *content.facts):
