@@ -63,7 +63,7 @@ class Translator:
         if (whole := self.known(text)) != text:
             return whole
         for pieces, translation in self._templates:
-            if values := _match(pieces, text):
+            if pieces[0].startswith(context) and (values := _match(pieces, text)):
                 inner = {n: self.message(x) for n, x in values.items() if n.startswith("phrase")}
                 return _filled(translation, values | inner)
         return english

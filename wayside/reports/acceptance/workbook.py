@@ -66,7 +66,7 @@ def workbook_bytes(content: Content) -> bytes:
 
 
 class _Sheet:
-    """Rows are added from the top. Every sheet starts with the verdict, as it may be printed alone."""
+    """Rows are added from the top. It starts with the verdict, as it may be printed alone."""
 
     def __init__(self, sheet: Any, widths: Sequence[int], content: Content) -> None:
         self.sheet, self._widths, self.row = sheet, widths, 0
