@@ -22,11 +22,14 @@ from wayside.building.splitting import split
 from wayside.checking import findings
 from wayside.drawing.track_plan import track_plan_svg
 from wayside.languages import Language, Translator
+from wayside.reports import route_table
 from wayside.reports.automaton_chapter import AutomatonChapter
 from wayside.reports.builds import Build, Expected, Record, matching_build
 from wayside.reports.model_chapter import ModelChapter
 from wayside.reports.page import Gallery, Picture, render, without_folders
 from wayside.reports.pictures.symbols import Symbols
+from wayside.reports.provenance import station_facts
+from wayside.reports.signing import Signing
 from wayside.reports.wiring_chapter import WiringChapter
 from wayside.stations.station import Station
 
@@ -49,8 +52,13 @@ def review(
     sources: Collection[Path] = (),
     progress: Progress | None = None,
     symbols: Symbols = Symbols.ANSI,
+    derivations: bool = False,
 ) -> Review:
-    """`sources` are the user's files that the subject was read from. Nothing is written."""
+    """`sources` are the user's files that the subject was read from. Nothing is written.
+
+    With `derivations`, a station's document goes on to the diagrams, equations and schematics of
+    each model. A model's own document always has them.
+    """
     translate, gallery = Translator(language), Gallery(symbols)
     found = [_without_folders(finding, sources) for finding in findings(subject)]
     model = subject if isinstance(subject, Model) else subject.model
@@ -80,8 +88,14 @@ def review(
             "circuits": {
                 name: gallery.add("circuit", name, circuit_svg(name)) for name in circuits
             },
-            "models": [(chapter_of(subject.devices[names[0]]), names) for names in models],
-            "model_numbers": {name: at for at, names in enumerate(models, 1) for name in names},
+            "facts": _station_facts(subject, boards, translate),
+            "signing": Signing(),
+            "route_table": route_table,
+            "device_groups": _device_groups(subject, boards),
+            "models": [subject.devices[names[0]] for names in models],
+            "derivations": [
+                (chapter_of(subject.devices[names[0]]), names) for names in models if derivations
+            ],
         }
         folders = board_folders(folder, [each.number for each in boards]) if folder else []
         expected = [
@@ -126,6 +140,28 @@ def _distinct_models(station: Station) -> list[list[str]]:
         wiring = tuple((part.automaton, part.inputs, part.outputs) for part in model.parts)
         devices.setdefault((model.name, wiring, model.invariants), []).append(name)
     return list(devices.values())
+
+
+def _station_facts(
+    station: Station, boards: Sequence[WiringChapter], _: Translator
+) -> list[tuple[str, str]]:
+    facts = station_facts(station, _, with_table=bool(station.routes))
+    facts.append((_("Devices"), str(len(station.devices))))
+    return facts + [(_("Boards"), f"{len(boards)} × {x.board.title}") for x in boards[:1]]
+
+
+def _device_groups(
+    station: Station, boards: Sequence[WiringChapter]
+) -> list[tuple[Model, int | None, list[str]]]:
+    """The devices that have the same model, settings and board, with that board's number."""
+    numbers = {name: board.number for board in boards for name in board.station.devices}
+    groups: dict[object, tuple[Model, int | None, list[str]]] = {}
+    for names in _distinct_models(station):
+        for name in names:
+            model, number = station.devices[name], numbers.get(name)
+            key = names[0], tuple(model.times.items()), tuple(model.frequencies.items()), number
+            groups.setdefault(key, (model, number, []))[2].append(name)
+    return list(groups.values())
 
 
 def _wiring(

@@ -15,12 +15,10 @@ class Signing:
     tested_by: str = ""
     approved_by: str = ""
 
-    def fields(self, _: Translator) -> list[tuple[str, str]]:
-        return [
-            (_("Document number"), self.document),
-            (_("Customer"), self.customer),
-            (_("Equipment tested, with its version"), self.equipment),
-        ]
+    def fields(self, _: Translator, *, is_of_a_test: bool = True) -> list[tuple[str, str]]:
+        fields = [(_("Document number"), self.document), (_("Customer"), self.customer)]
+        return fields + [(_("Equipment tested, with its version"), self.equipment)] * is_of_a_test
 
-    def signers(self, _: Translator) -> list[tuple[str, str]]:
-        return [(_("Tested by"), self.tested_by), (_("Approved by"), self.approved_by)]
+    def signers(self, _: Translator, *, is_of_a_test: bool = True) -> list[tuple[str, str]]:
+        first = _("Tested by") if is_of_a_test else _("Checked by")
+        return [(first, self.tested_by), (_("Approved by"), self.approved_by)]

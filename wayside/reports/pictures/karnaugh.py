@@ -40,6 +40,7 @@ def karnaugh_maps(logic: Logic) -> tuple[list[Map], list[int]]:
     """The maps, and the variables of the equations that read too many others to have one.
 
     There is nothing to show of a constant, a plain wire, or an inner line that is one product.
+    Nor is there of a plain AND or OR gate, unless free cells were what made it so simple.
     """
     numbered = dict(enumerate(logic.equations, logic.first_equation))
     pins, primary = pin_variables(logic), (1 << logic.first_equation) - 1
@@ -69,8 +70,14 @@ def karnaugh_maps(logic: Logic) -> tuple[list[Map], list[int]]:
                 at: int(any(term.matches(at) for term in equation.terms) != equation.inverted)
                 for at in points
             }
+        if len(cells) == 1 << mask.bit_count() and _is_one_gate(equation):
+            continue
         maps.append(Map(variable, equation, tuple(set_bits(mask)), cells))
     return maps, too_wide
+
+
+def _is_one_gate(equation: Equation) -> bool:
+    return not equation.terms[1:] or all(term.care.bit_count() == 1 for term in equation.terms)
 
 
 def _occurring(logic: Logic) -> Iterator[int]:
