@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 from synth.tables.cells import Cell, Row, filled, transposed
 from synth.tables.headings import is_combination, is_heading
@@ -34,7 +35,7 @@ def find_blocks(sheet: list[Row]) -> list[Block]:
     rows = [
         row + [Cell("", row[-1].place)] * (width - len(row)) if filled(row) else [] for row in sheet
     ]
-    if not any(rows[at - 1] and rows[at] for at in range(1, len(rows))):
+    if not any(all(len(filled(row)) > 1 for row in pair) for pair in pairwise(rows)):
         rows = [row for at, row in enumerate(rows) if row or not (at and rows[at - 1])]
     mentions = {target_key(cell) for row in rows for cell in filled(row)[1:]}
     mentions |= {key(cell.text) for row in rows for cell in filled(row)[1:]}

@@ -223,7 +223,16 @@ class _Grid:
         ]
         named = [x for x in table.outputs if side_columns.names_flip_flops(x[0].text)]
         named = [x for x in named if not OUTPUT.search(table.groups.get(x[0], ""))]
+        named = [] if [heading.text for heading, _ in named] == ["q0"] else named
         if not (columns := (named if is_titled else []) or stated or named):
+            words = " ".join([*(x.text for x in titles), *(x.text for x, _ in table.outputs)])
+            is_unexplained = is_apart and self._outputs and not OUTPUT.search(words)
+            if (
+                is_unexplained
+                and not table.combinations
+                and side_columns.state_codes(table.outputs)
+            ):
+                self._warn_of_codes(table.outputs[0][0])
             return table.outputs
         others = [column for column in table.outputs if column not in columns]
         codes, heading = side_columns.state_codes(columns), columns[0][0]
@@ -234,16 +243,19 @@ class _Grid:
             return table.outputs
         # A counter's flip-flops may be its only outputs, and a transmitter's output its `code`.
         is_narrow = len(codes[0]) == len(columns) and not (stated and table.groups.get(heading))
-        is_said = is_apart and stated
+        is_said = stated and (is_apart or " " in heading.text)
         if not is_said and is_narrow and not others and not self._outputs:
-            text = f"{heading.quoted} is taken for an output, though it may give the states' codes"
-            self._account.warn(heading, text)
+            self._warn_of_codes(heading)
             return table.outputs
         self._codes = tuple(codes[at] for at in order)
         self._flip_flops = side_columns.code_names(columns, len(codes[0]))
         for heading, cells in columns:
             self._account.take([heading, *cells], "the states' codes")
         return others
+
+    def _warn_of_codes(self, heading: Cell) -> None:
+        text = f"{heading.quoted} is taken for an output, though it may give the states' codes"
+        self._account.warn(heading, f"{text}. If it does, head it `State code`")
 
     def finish_outputs(self, marks: Marks) -> None:
         """Settle what can be judged only when all other outputs are known."""
@@ -334,7 +346,8 @@ class _Grid:
         codes, flip_flops = self._codes, self._flip_flops
         if not codes and all(re.fullmatch(f"[01]{{{len(names[0])}}}", x) for x in names):
             flip_flops = side_columns.flip_flops_in(self._table.corner.text, len(names[0]))
-            codes = names if flip_flops and not self._table.is_across else ()
+            variables = re.fullmatch(rf"(y\d ?){{{len(names[0])}}}", self._table.corner.text)
+            codes = names if (flip_flops or variables) and not self._table.is_across else ()
         if len(codes) != len(names):
             return result
         return replace(result, codes=codes, flip_flop_names=flip_flops)

@@ -238,11 +238,20 @@ def _halves_apart(table: Table) -> Table:
     )
 
 
+def _is_output(text: str, state: str) -> bool:
+    """Bits, or a symbol as in `a1/w2`."""
+    is_symbol = is_indexed(text) and is_indexed(state) and key(text[0]) != key(state[0])
+    return is_symbol or bool(bits(text))
+
+
 def _outputs_apart(table: Table) -> Table:
     """With a column for the Moore outputs, where every state is labelled like `S0/1`."""
     parts = {cell.text: cell.text.rpartition("/")[::2] for cell in table.states}
     names = {text: name.strip() for text, (name, _) in parts.items()}
-    is_labelled = all(name[:1].isalpha() and bits(value.strip()) for name, value in parts.values())
+    is_labelled = all(
+        name[:1].isalpha() and _is_output(value.strip(), name.strip())
+        for name, value in parts.values()
+    )
     if not is_labelled or len(set(names.values())) < len(names):
         return table
 

@@ -30,6 +30,7 @@ def _in_full(match: re.Match[str]) -> str:
 
 def _spelt(cell: Cell) -> str:
     text = latin(with_bars(cell.text)).lower()
+    text = re.sub(r"(?<![^\W\d])([w-z])(?:\^\{?|[(\[])(\d+)[})\]]?(?![\d:])", r"\1\2", text)
     text = _INDEX_FIRST.sub(lambda run: re.sub(r"(\d) ?([xy])", r"\2\1 ", run[0]), text)
     return _RANGE.sub(_in_full, re.sub(r"(?<![^\W\d])([w-z]) (?=\d)", r"\1", text))
 
@@ -43,6 +44,13 @@ def _falling_letter(cells: Iterable[Cell], width: int, letters: str) -> str:
             if len(set(names)) == len(names) == width and list(names) != sorted(names, key=natural):
                 return letter
     return ""
+
+
+def falling_lists(text: str) -> list[list[str]]:
+    """The runs such as `in2 in1` or `z2z1`, whatever their letters."""
+    runs = re.finditer(r"(?<![^\W\d])([^\W\d_]+)_?\d+(?:[ ,]*\1_?\d+)+", text)
+    lists = (re.findall(r"[^\W\d]+\d+", run[0]) for run in runs)
+    return [names for names in lists if names != sorted(names, key=natural)]
 
 
 def input_letter(labels: list[Cell], notes: list[Cell], width: int) -> str:

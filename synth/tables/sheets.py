@@ -6,7 +6,7 @@ from synth.check import Blank
 from synth.errors import InputError
 from synth.tables.cells import Cell, Row, filled
 from synth.tables.forms import guesses
-from synth.tables.forms.habits import in_usual_form
+from synth.tables.forms.habits import in_usual_form, with_whole_notes
 from synth.tables.forms.list_columns import find_list
 from synth.tables.forms.pasted import refolded
 from synth.tables.forms.transition_list import read_list
@@ -65,7 +65,7 @@ def _normalised(sheet: Iterable[Row]) -> list[Row]:
 def _read(
     written: list[Row], name: str, file: str, comments: Sequence[Cell], account: Account
 ) -> Reading | None:
-    sheet, notes = _normalised(written), _normalised([cell] for cell in comments)
+    sheet, notes = with_whole_notes(_normalised(written)), _normalised([cell] for cell in comments)
     usual, marks = in_usual_form(sheet)
     account.take(marks.signs, "marks the state beside it")
     if columns := find_list(usual):

@@ -10,16 +10,16 @@ def _any(pattern: str) -> re.Pattern[str]:
 NEXT = _any(
     r"\b(next|new state|target|destination|successor|наступн|нов\w+ (стан|сост)|следующ|след\.|"
     r"последующ|стан переходу|состояние перехода|кінцевий стан|конечное состояние)|"
-    r"^(ns|to|to[ _]state|dst|куди|куда|до|у стан|в стан|в состояние)$|_next$"
+    r"^(ns|to|to[ _]state|dst|a_?s|куди|куда|до|у стан|в стан|в состояние)$|_next$"
 )
 PRESENT = _any(
     r"\b(present|current|source|old|states?\b|стани?\b|состояни|поточн|теперішн|текущ|исходн)|"
-    r"^(ps|cs|from|src|звідки|откуда|з|із|из)$|_state$"
+    r"^(ps|cs|from|src|a_?m|звідки|откуда|з|із|из)$|_state$"
 )
 INPUT = _any(r"\b(in\b|inputs?\b|вх[іо]д|condition|guard|event|symbol|when\b|умов|услови|поді[яї])")
 OUTPUT = _any(r"\b(out|вих[іо]д|выход)")
 CODE = _any(
-    r"\b(codes?\b|coding|encod|assignment|flip.?flop|код(и|ы|ів|ов|а|у)?\b|кодув|кодир|тригер|"
+    r"\b(codes?\b|coding|encod|binary|двійков|двоичн|assignment|flip.?flop|код(и|ы|ів|ов|а|у)?\b|кодув|кодир|тригер|"
     r"триггер)|^K ?\(\w+\)$"
 )
 REMARKS = _any(

@@ -63,6 +63,8 @@ def unread_form(sheet: list[Row]) -> tuple[str, str] | None:
     if lines and all(_EQUATION.fullmatch(line) for line in lines):
         cure = "To compare equations with a table, run `wayside check TABLE --equations FILE`."
         return "a list of equations", cure
+    if any(re.fullmatch(r"[^=:{]+ \{\w+[, ]+\w[^=]*", line) for line in lines):
+        return "a nondeterministic automaton", "Give each state one next state for each input."
     if len(rows) < 3:
         return None
     heading, *body = rows

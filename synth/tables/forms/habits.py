@@ -7,7 +7,7 @@ import re
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from itertools import combinations
+from itertools import combinations, pairwise
 
 from synth.tables.blocks import target_key
 from synth.tables.cells import Cell, Row, filled
@@ -20,6 +20,7 @@ from synth.tables.words import ARROW, INPUT, NEXT, OUTPUT
 from synth.twolevel.cubes import Cube
 
 _MARKED = re.compile(rf"((?:(?:{ARROW}|\*) ?,? ?){{1,2}})(\w.*)?")
+_POINTED_AT = re.compile(r"(\w.*?) ?(?:[←⇐→]|<-+)")
 _BRACKETED = re.compile(r"(\w.*?) ?[(\[]([^()\[\]]{4,40})[)\]]")
 _MEALY = re.compile(r"\(?(\w[^,;()/]*?|-) ?(?:[,;|] ?|\(| (?=[01]+$))([-\w*]+)\)?")
 _CAPTIONED = re.compile(
@@ -42,6 +43,16 @@ def in_usual_form(sheet: list[Row]) -> tuple[list[Row], Marks]:
     sheet = _with_slashes(sheet)
     rows = [each for row in sheet for each in _captions_apart(_with_dashes(row))]
     return rows, marks
+
+
+def with_whole_notes(sheet: list[Row]) -> list[Row]:
+    """With `Initial state` and the name on the line below it in one row."""
+    rows = list(sheet)
+    for at, (row, below) in enumerate(pairwise(map(filled, sheet))):
+        if len(row) == len(below) == 1 and len(below[0].text.split()) < 3:
+            if _says_initial(row[0].text) and not NEXT.search(below[0].text):
+                rows[at : at + 2] = [row + below, []]
+    return rows
 
 
 def _changed(sheet: list[Row], change: Callable[[Cell], str]) -> list[Row]:
@@ -80,7 +91,9 @@ def _without_marks(sheet: list[Row]) -> tuple[list[Row], Marks]:
     def bare(cell: Cell) -> str:
         if (match := _MARKED.fullmatch(cell.text)) and match[2]:
             signs, name = match.groups()
-        elif (match := _BRACKETED.fullmatch(cell.text)) and _says_initial(match[2]):
+        elif (match := _POINTED_AT.fullmatch(cell.text)) or (
+            (match := _BRACKETED.fullmatch(cell.text)) and _says_initial(match[2])
+        ):
             signs, name = ">", match[1]
         else:
             return cell.text

@@ -73,6 +73,7 @@ def find_list(sheet: list[Row]) -> list[Column]:
     width = max((len(row) for _, row in numbered), default=0)
     rows = [row + [Cell("", row[-1].place)] * (width - len(row)) for _, row in numbered]
     for at, row in enumerate(rows[: min(_MAX_HEADING_ROW, len(rows) - 1)]):
+        row = _with_next_marks(row)
         cells = filled(row)
         if len(cells) < 2 or not any(NEXT.search(x.text) or _LATER.search(x.text) for x in cells):
             continue
@@ -80,7 +81,7 @@ def find_list(sheet: list[Row]) -> list[Column]:
         if is_heading(row) or sum("=" in text and is_combination(text) for text in below) > 1:
             continue  # a grid
         start = at + 1 + _is_second_heading(rows[at + 1], rows[at + 2 :])
-        headings = _headings(rows[at:start])
+        headings = _headings([row, *rows[at + 1 : start]])
         end = start
         while end < len(rows):
             follows_gap = end > start and numbered[end][0] > numbered[end - 1][0] + 1
@@ -89,13 +90,26 @@ def find_list(sheet: list[Row]) -> list[Column]:
             if follows_gap and len(filled(rows[end])) == 2 < len(cells):
                 break
             end += 1
-        texts = [cell.text for cell in row]
+        texts = [cell.text for cell in rows[at]]
         body = [x for x in rows[start:end] if [cell.text for cell in x] != texts]  # a new page
         columns = [Column(each, [x[n] for x in body]) for n, each in enumerate(headings)]
         columns = [x for x in columns if filled(x.cells) or (x.headings and x.says(OUTPUT))]
         if body and _find_states(columns):
             return columns
     return []
+
+
+def _with_next_marks(row: Row) -> Row:
+    """`y1+` for `Y1` after `y1`, and `Q1+` for `D1` where nothing else gives the next state."""
+    if any(NEXT.search(cell.text) or _LATER.search(cell.text) for cell in row):
+        return row
+    marked, earlier = [], set()
+    for cell in row:
+        match = re.fullmatch(r"([YQD])(\d*)", cell.text)
+        present = match and ("Q" if match[1] == "D" else match[1].lower()) + match[2]
+        marked.append(cell._replace(text=f"{present}+") if present in earlier else cell)
+        earlier.add(cell.text)
+    return marked
 
 
 def _is_second_heading(row: Row, below: list[Row]) -> bool:

@@ -15,7 +15,9 @@ from synth.tables.words import ARROW, CODE, OUTPUT
 
 _YES = re.compile(rf"1|yes|y|true|так|да|истина|істина|[+*xхv✓✔•●]|{ARROW}", re.IGNORECASE)
 _NO = re.compile(r"0|no|n|false|ні|нет|ложь|хибність|-|", re.IGNORECASE)
-_SURELY_INITIAL = re.compile(r"init|початков|начальн|исходн|стартов|\w+[ _]state", re.IGNORECASE)
+_SURELY_INITIAL = re.compile(
+    r"init|поч(\.|атков)|нач(\.|альн)|исходн|стартов|\w+[ _]state", re.IGNORECASE
+)
 _ACCEPTING = re.compile(r"(is )?(accept|final|заключ|кінцев|конечн|допуска)\w*( \w+)?\??", re.I)
 _FLIP_FLOPS = re.compile(r"(?:[Qq]\d*[ ,]*)+")
 
@@ -23,7 +25,11 @@ _FLIP_FLOPS = re.compile(r"(?:[Qq]\d*[ ,]*)+")
 def take_initial_column(heading: Cell, cells: Row, states: Row, account: Account) -> bool:
     """Obey a column that marks the initial state. False if this is no such column."""
     words = heading.text.replace("_", " ").rstrip("?")
-    if not wording.BEGINNING.search(words) or not is_plain(words):
+    said = [cell.text for cell in cells if not _NO.fullmatch(cell.text)]
+    if len(said) == 1 and wording.BEGINNING.search(said[0]) and is_plain(said[0]):
+        words = "initial"  # whatever the heading is
+    is_said = wording.BEGINNING.search(words) and is_plain(words)
+    if not is_said and not re.fullmatch("[qs]0", words):
         return False
     names = {key(state.text) for state in states}
     marked = {

@@ -56,7 +56,7 @@ def are_output_symbols(cells: Sequence[Cell], states: Collection[str]) -> bool:
     keys = set(map(key, texts))
     letters = {each[:1] for each in keys if len(each) > 1}
     return (
-        len(keys) > 1
+        (len(keys) > 1 or any(is_indexed(x) and x[0] in "wW" for x in texts))
         and len(letters) == all(map(is_indexed, texts))
         and all(is_symbol(text) and not bits(text) and _is_unbarred(text) for text in texts)
         and keys.isdisjoint(states)

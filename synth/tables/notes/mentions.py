@@ -98,7 +98,7 @@ class Names:
         if is_subject or re.fullmatch(r"states?|стан\w*|состоян\w+", before, re.IGNORECASE):
             return written.isupper() or written == self._names[index]
         if not re.match(r" ?\w", after):  # it ends the phrase, as an article or preposition cannot
-            return bool(BEFORE_STATE.fullmatch(before)) or len(written) == 1
+            return bool(BEFORE_STATE.fullmatch(before)) or len(written) == 1 or before in ("", ",")
         return bool(before) and before != "." and written[0].isupper()
 
 

@@ -8,6 +8,7 @@ from synth.errors import InputError
 from synth.tables.cells import Cell
 from synth.tables.notes import wording
 from synth.tables.notes.mentions import Mention, Names, without, words_of
+from synth.tables.orders import falling_lists
 from synth.tables.reading import Account
 from synth.tables.spelling import latin, with_bars
 from synth.tables.words import CODE
@@ -169,7 +170,8 @@ class NoteReader:
                 self._account.initial_marks.append((self._automaton.states[first], note))
             return "agrees that the first state is the initial one"
         if not named:
-            is_said = wording.INITIAL_STATE.search(text) and not is_label
+            is_said = wording.BEGINNING.search(text) and wording.ROW.search(text)
+            is_said = (is_said or wording.INITIAL_STATE.search(text)) and not is_label
             is_marked = self._account.initial_marks and re.search("arrow|стріл|стрел|→|>", text)
             if is_said and not is_marked and not wording.FIRST_ROW.search(text):
                 self.doubt_initial(note)
@@ -211,7 +213,8 @@ class NoteReader:
             if wording.INVERTED.search(rest) or (is_barred and note.place in self._account.corners):
                 cure = f"Write the levels in the table as they are. {_AS_COMMENT}"
                 raise note.error(f"the note {note.quoted} seems to invert a signal", cure)
-        if is_about_ports and self._is_doubtful_order(text, rest, named):
+        is_doubtful = is_about_ports and self._is_doubtful_order(text, rest, named)
+        if is_doubtful or (not named and self._orders_unknown_names(text)):
             if self._account.hints.inputs and all(x.index < inputs for x in named):
                 return "passed over, since --inputs is given"
             raise note.error(
@@ -279,6 +282,18 @@ class NoteReader:
         if wording.REVERSED.search(rest) or wording.NEGATION.search(rest):
             return True
         return not (self._lists_bits(text, named) or self._is_leftmost(rest, named))
+
+    def _orders_unknown_names(self, text: str) -> bool:
+        """As `in2 in1` and `LSB first` do, where the bits were taken for x1 and x2."""
+        automaton, width = self._automaton, len(self._account.bit_order)
+        if width < 2:
+            return False
+        is_coded = all(re.fullmatch(f"[01]{{{width}}}", state) for state in automaton.states)
+        for names in falling_lists(text):
+            is_state = names[0][0] in "Qq" or (is_coded and names[0][0] in "yYsSzZ")
+            if len(names) == width and not is_state and not self.is_a_name(names[0]):
+                return True
+        return bool(wording.SIGNIFICANCE.search(text))
 
     def _is_leftmost(self, rest: str, named: list[Mention]) -> bool:
         names = tuple(self._port_names[mention.index] for mention in named)

@@ -11,8 +11,9 @@ def _any(pattern: str) -> re.Pattern[str]:
     return re.compile(pattern, re.IGNORECASE)
 
 
-_INITIAL = r"initial|початков|начальн|исходн|вихідн\w+ стан|стартов"
+_INITIAL = r"initial|\b(поч|нач)\.|початков|начальн|исходн|вихідн\w+ стан|стартов"
 _SWITCHING_ON = (
+    r"(after|when|once) (the )?(power|supply)|"
     r"power(s|ed|ing)?[- ]?(up|on)|(after|at|on|upon|when) (\w+ )?(switch|turn)\w*[- ]on|"
     r"(після|при|после|по|під час) (\w+ )?([ув]вімкн|вмикан|включен|подач|поданн)"
 )
@@ -42,7 +43,7 @@ PLAIN_WORD = _any(
     r"є|це|это|есть|является|у|в|з|зі|із|с|со|из|на|до|за|по|при|після|после|робот\w+|работ\w+|"
     r"перебуває|знаходиться|находится|переходить?|встановлюється|устанавливается|живлення|"
     r"питания|[ув]вімкн\w+|вмикан\w+|включен\w+|подач\w|вихідн\w+|примітка|примечание|перший|"
-    r"первое|[-:=,.()«»\"'“”→⇒>#!]"
+    r"первое|поч|нач|applied|[-:=,.()«»\"'“”→⇒>#!]"
 )
 NEGATION = _any(
     r"\b(not|never|no|nor|except|but|unless|instead|other|next|follow\w*|не|ні|нет|крім|кроме)\b|"
@@ -54,6 +55,11 @@ POSITION = _any(
     r"біт|бит|старш|молодш|младш|поряд|цифр|навпаки|наоборот|місцями|местами)|"
     r"\b(left|right|first|second|last|(лів|лев|прав|перш|перв|друг|втор)\w{1,3}|[зс]ліва|слева|"
     r"справа|ліворуч|праворуч)\W*$|\b(before|after|precedes|перед)\W+[xху]\d"
+)
+ROW = _any(r"\b(row|column|ряд(ок|к)|строк|стовп|столб)")
+SIGNIFICANCE = _any(
+    r"\blsb\b|least significant|(молодш|младш)\w+ (розряд|разряд|біт|бит)|"
+    r"\b[^\W\d]+\d\b.*\b(msb|most significant|(left|right|high|low)\w* bit|старш)"
 )
 LEFTMOST = _any(r"\b(left|most significant|msb|high|first|старш|лів|лев|зліва|слева|перш|перв)")
 REVERSED = _any(r"\b(revers|swap|right to left|зворотн|обратн|справа нал|навпаки|наоборот)")

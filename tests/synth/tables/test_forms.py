@@ -148,6 +148,18 @@ FORMS = {
         "Q1,Q0,x,Q1+,Q0+,z,D1,D0\n" + "\n".join(f"{r},{r[6:9]}" for r in BITS.split()),
         CODED,
     ),
+    "coded, capitals": (f"y2,y1,w,Y2,Y1,z\n{BITS}", CODED),
+    "coded, D inputs": (f"Q1,Q0,x,D1,D0,z\n{BITS}", CODED),
+    "coded, a grid": (CODED.replace("state", "Q1Q0"), CODED),
+    "symbols on the states": (
+        ",a1/w1,a2/w2\nz1,a2,a1\nz2,a1,a2",
+        "s,0,1,y\na1,a2,a1,0\na2,a1,a2,1",
+    ),
+    "pdf with two tables": (
+        "Таблиця 1\n\nСтани\nВхідні сигнали\n\n0 1\n\n0S 0S 1S\n\n1S 0S 1S\n\n"
+        "Таблиця 2\n\nСтани 0S 1S\n\nВихідні сигнали 1 0\n",
+        "s,0,1,y\n0S,0S,1S,1\n1S,0S,1S,0",
+    ),
     "commas": ('state,0,1\nA,"A, 0","B, 1"\nB,"B, 1","A, 0"', MEALY),
     "commas, aligned": ("PS  x=0  x=1\nA   A,0  B,1\nB   B,1  A,0", MEALY),
     "brackets": ("state;0;1\nA;(A,0);(B,1)\nB;B (1);A (0)", MEALY),
@@ -239,6 +251,7 @@ REFUSED = {
     "seems to be a list of transitions whose headings": LIST,
     "seems to be a matrix of states against states": ",A,B\nA,!x,x\nB,x,!x",
     "seems to be a list of equations": "S0 = !x2 S0\nS1 = x1 S0 + S1",
+    "seems to be a nondeterministic": 'q,0,1\nq0,"{q0,q1}",q0',
     "seems to be Verilog": "module a(input x);\nendmodule",
     "seems to be a Wayside file in TOML": 'format = 1\n[[step]]\nwait = "1s"',
     "seems to be a grid with the states across": "x,A,B\n0,A,B\n1,B,A\nz,0,7",
