@@ -8,7 +8,7 @@ from synth.errors import InputError
 from synth.model import Model
 from synth.support.files import read_bytes
 from synth.support.notices import Notice, listening, tell
-from synth.tables import Hints
+from synth.tables import NO_HINTS, Hints
 from wayside.cli.shared import SetOption, SubjectArgument, assignments, with_table_options
 
 
@@ -41,7 +41,8 @@ def check(
 
     if same_as is not None:
         raise typer.Exit(prove_same(name, same_as, assignments(settings), hints, equations))
-    print_net(name, assignments(settings))
+    if not equations and hints == NO_HINTS:  # a net takes neither, and is refused below
+        print_net(name, assignments(settings))
     notices: list[Notice] = []
     with listening(notices.append):
         subject = load_subject(name, assignments(settings), hints)
