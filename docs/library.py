@@ -63,7 +63,7 @@ def section(model: Model, base: Model | None) -> list[str]:
     places = tuple(place.name for each in model.petri_nets for place in each.net.places)
     if places:
         blocks.append(f"The places of its [Petri net](nets.md): {names(places)}.")
-    others = (part for part in model.parts if not is_digit(part) and part.name not in places)
+    others = (part for part in model.parts if not is_digit(part))
     members = {x.name: x.automaton.name for x in others if x.name.isidentifier()}
     if members:
         listed = (f"`{name}` ([{kind}](#{kind}))" for name, kind in members.items())

@@ -31,6 +31,11 @@ class Lowered(NamedTuple):
     waits: dict[int, tuple[str | int, ...]]  # for each timed part
 
 
+def place_part(name: str) -> str:
+    """The name of a place's part. A log could not tell it from an output of the very same name."""
+    return f"{name}.place"
+
+
 def transition_part(name: str) -> str:
     """The name of a transition's part. The brackets keep it apart from every place."""
     return f"(transition {name})"
@@ -63,7 +68,7 @@ class _Lowering:
             takes = self._few([wire for wire, by in changes if by < 0])
             table = _place_table(len(gives), len(takes), place.tokens)
             self._parts.append(
-                Part(place.name, table, (*gives, *takes), (self._wires[place.name],))
+                Part(place_part(place.name), table, (*gives, *takes), (self._wires[place.name],))
             )
         places = tuple(place.name for place in net.places)
         model = Model(net.name, net.conditions, (), places, (), self._wires, tuple(self._parts))

@@ -11,7 +11,7 @@ from synth.analysis.bdd import FALSE, TRUE, Diagrams, TooIntricate
 from synth.automaton import Transition as Row
 from synth.check import Finding
 from synth.model import Model, Part
-from synth.petri.lowering import MARKED, transition_part
+from synth.petri.lowering import MARKED, place_part, transition_part
 from synth.petri.net import Place, PlacedNet, Transition
 
 
@@ -31,7 +31,7 @@ class _Proof:
         self._model, self._net = model, net
         parts = {part.name: part for part in model.parts}
         prefix = f"{member}." if member else ""
-        self._places = {x.name: parts[prefix + x.name] for x in net.places}
+        self._places = {x.name: parts[prefix + place_part(x.name)] for x in net.places}
         self._transitions = {
             x.name: parts[prefix + transition_part(x.name)] for x in net.transitions
         }
