@@ -1,6 +1,6 @@
 import re
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -16,6 +16,10 @@ if TYPE_CHECKING:
     from wayside.scenarios.rig import Rig
 
 MAX_FAILURES_SHOWN = 20
+
+
+def _record_field(text: str) -> Any:
+    return typer.Option(metavar="TEXT", help=text, rich_help_panel="Fields of the record")
 
 
 @with_rig_options()
@@ -35,6 +39,15 @@ def accept(
         bool, typer.Option("--fail-fast", help="Stop at the first failure.")
     ] = False,
     junit: JunitOption = None,
+    record: Annotated[
+        list[Path] | None,
+        typer.Option(metavar="FILE", help="Write the record to sign: .html or .xlsx; repeatable."),
+    ] = None,
+    customer: Annotated[str, _record_field("The customer.")] = "",
+    document: Annotated[str, _record_field("The document's number.")] = "",
+    equipment: Annotated[str, _record_field("The equipment tested, with its version.")] = "",
+    tested_by: Annotated[str, _record_field("The name and position of who tests.")] = "",
+    approved_by: Annotated[str, _record_field("The name and position of who approves.")] = "",
     out: Annotated[
         Path | None,
         typer.Option(
@@ -55,25 +68,34 @@ def accept(
         typer.Option(min=1, help="Processes in lock step; by default one for each core."),
     ] = None,
     language: Annotated[
-        Language, typer.Option("--lang", help="The language of the orders that --ask prints.")
+        Language, typer.Option("--lang", help="The language of the record, and of --ask.")
     ] = Language.EN,
     *,
     options: RigOptions,
 ) -> None:
     """Generate the acceptance tests from the route table, and run them on an interlocking.
 
-    Example: wayside accept examples/loop.toml --reference
+    Example: wayside accept examples/loop.toml --reference --record loop.html
 
     Example: wayside accept loop.toml --modbus 127.0.0.1:5020 --ask --route Н-3П --rule 1,2,3
     """
     from wayside.acceptance import AcceptanceRun
     from wayside.acceptance.journal import NAME
     from wayside.acceptance.summary import summary_lines, write_junit
+    from wayside.reports.acceptance import Signing, require_known_suffixes, write_records
     from wayside.subjects import station_files
+
+    records, signing = record or [], Signing(customer, document, equipment, tested_by, approved_by)
+    require_known_suffixes(records)
+
+    def write_outputs() -> None:
+        if junit:
+            write_junit(junit, run.result)
+        write_records(records, run.result, language, signing)
 
     with options.rig(station, language) as rig:
         folder = out or Path("acceptance", re.sub(r"[^\w-]+", "-", station.stem))
-        require_apart(station_files(station), [junit, folder / NAME])
+        require_apart(station_files(station), [junit, *records, folder / NAME])
         rules = [word.strip() for each in rule or () for word in each.split(",")]
         run = AcceptanceRun(
             rig,
@@ -89,16 +111,14 @@ def accept(
         print(*_forecast(run, rig), sep="\n", flush=True)
         if estimate:
             return
-        if junit:  # a run that is killed must not leave the last run's verdict
-            write_junit(junit, run.result)
+        write_outputs()  # a run that is killed must not leave the last run's verdict
         try:
             _run(run, rig, fail_fast)
         except KeyboardInterrupt:
             progress("Interrupted. To go on, give the same command with --resume.")
             raise
         finally:
-            if junit:
-                write_junit(junit, run.result)
+            write_outputs()
     print(*summary_lines(run.result), sep="\n")
     if run.result.verdict != "passed":
         raise typer.Exit(1)

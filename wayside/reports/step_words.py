@@ -7,6 +7,7 @@ from wayside.protocols.link_faults import LinkFault
 from wayside.scenarios import steps
 from wayside.scenarios.link_step import is_harmful
 from wayside.scenarios.orders import order_words
+from wayside.scenarios.rail_conditions import RailChange
 from wayside.scenarios.watchdogs import RULES
 
 
@@ -54,6 +55,8 @@ def _action(step: steps.Step, _: Translator) -> str:
             return order_words(step.order, _)
         case steps.Fault():
             return _("Inject the fault {name}", name=step.control)
+        case steps.RailStep():
+            return _rail_words(step.change, _)
         case steps.LinkStep():
             return _link_words(step.fault, _)
         case steps.SendTrain():
@@ -78,6 +81,16 @@ def _action(step: steps.Step, _: Translator) -> str:
         case steps.ExpectFinding():
             return _("Expect a watchdog to find that {rule}", rule=_.message(RULES[step.rule]))
     raise TypeError(step)
+
+
+def _rail_words(change: RailChange, _: Translator) -> str:
+    words = []
+    if change.ballast:
+        words.append(_("Set the ballast to {ballast} Ω·km", ballast=f"{change.ballast:g}"))
+    if change.shunt:
+        words.append(_("Set the shunt to {ohms} Ω", ohms=f"{change.shunt:g}"))
+    where = _("for {devices}", devices=", ".join(change.sections)) if change.sections else ""
+    return f"{'. '.join(words)} {where}".strip()
 
 
 def _link_words(fault: LinkFault, _: Translator) -> str:

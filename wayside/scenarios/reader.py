@@ -12,6 +12,7 @@ from wayside.bench.names import Names
 from wayside.scenarios import steps
 from wayside.scenarios.link_step import read_link_fault
 from wayside.scenarios.orders import checked_order
+from wayside.scenarios.rail_conditions import read_rail_change
 from wayside.scenarios.steps import CampaignPlan, Scenario, Step
 from wayside.scenarios.trains import Train, check_train
 from wayside.scenarios.watchdogs import RULES, active_rules, check_rule, read_limits
@@ -36,6 +37,7 @@ _ACTIONS = {
     "operator": (),
     "fault": ("after", "for"),
     "link": ("for",),
+    "rail": (),
     "train": (),
     "expect": ("within", "not_before", "for", "since"),
     "never": ("for", "until"),
@@ -178,6 +180,8 @@ class _StepReader:
             case "fault":
                 fault = _among("fault", node, self._station.model.faults)
                 return steps.Fault(fault, _time(table, "after"), duration, name=name)
+            case "rail":
+                return steps.RailStep(read_rail_change(node, self._station), name=name)
             case "link":
                 return steps.LinkStep(read_link_fault(node, self._station), duration, name=name)
             case "train":

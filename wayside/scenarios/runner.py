@@ -12,6 +12,7 @@ from wayside.scenarios import steps
 from wayside.scenarios.checks import Checks, Unmet, fail
 from wayside.scenarios.link_step import LinkSteps
 from wayside.scenarios.orders import GivenOrder
+from wayside.scenarios.rail_conditions import RailConditions
 from wayside.scenarios.results import Result, StepResult
 from wayside.scenarios.steps import Scenario
 from wayside.scenarios.trains import Journey, Traffic
@@ -129,6 +130,8 @@ class _Run:
         self._injections: Counter[str] = Counter()  # of each fault, those that are in force
         self._journeys: list[tuple[StepResult, Journey]] = []
         stack.callback(bench.cancel_calls, self)
+        self._rails = RailConditions(bench, traffic)
+        stack.callback(self._rails.close)
         self._watchdogs = Watchdogs(bench, scenario.limits, self.result.findings.append, traffic)
         stack.callback(self._watchdogs.close)
 
@@ -201,6 +204,9 @@ class _Run:
                 return self.checks.pause(record, step)
             case steps.Fault():
                 return self._inject(record, step)
+            case steps.RailStep():
+                self._rails.change(step.change)
+                return self._land(record, {}, start)
             case steps.LinkStep():
                 return self._link.take(record.number, step.fault, step.duration)
             case steps.SendTrain():

@@ -9,6 +9,7 @@ from synth.support.document import Node
 from wayside.bench.names import Values
 from wayside.protocols.link_faults import LinkFault
 from wayside.scenarios.orders import Order
+from wayside.scenarios.rail_conditions import RailChange
 from wayside.scenarios.trains import Train
 from wayside.scenarios.watchdogs import Limits
 
@@ -76,6 +77,12 @@ class LinkStep(Step):
     key = "link"
     fault: LinkFault
     duration: int | None = None
+
+
+@dataclass(frozen=True)
+class RailStep(Step):
+    key = "rail"
+    change: RailChange
 
 
 @dataclass(frozen=True)

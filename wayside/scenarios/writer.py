@@ -10,6 +10,7 @@ from synth.support.units import format_time
 from wayside.bench.watch import describe
 from wayside.protocols.link_faults import LinkFault
 from wayside.scenarios.link_step import written_link_fault
+from wayside.scenarios.rail_conditions import RailChange, written_rail_change
 from wayside.scenarios.steps import KILOMETRES_AN_HOUR, Step
 from wayside.scenarios.trains import Train
 
@@ -37,6 +38,8 @@ def _table(step: Step) -> dict[str, object]:
 
 
 def _written(value: object) -> object:
+    if isinstance(value, RailChange):
+        return written_rail_change(value)
     if isinstance(value, LinkFault):
         return written_link_fault(value)
     if isinstance(value, Train):
