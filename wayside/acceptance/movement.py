@@ -5,7 +5,9 @@ It works the sections' `occupied` controls, so it needs no lengths and can stop 
 
 from collections.abc import Iterator
 
+from wayside.acceptance.probing import Witnesses, witnesses
 from wayside.acceptance.script import Script
+from wayside.acceptance.site import Site
 from wayside.track.route import Position, Route
 
 
@@ -53,6 +55,14 @@ class Movement:
                 self.tail_on()
             yield
 
+    def run_to(self, index: int) -> None:
+        """Until a short train stands in this section alone."""
+        next(None for _ in self.run() if self.tail == index)
+
+    def witnesses(self) -> list[Witnesses]:
+        """What could show that the route holds what the train has yet to clear."""
+        return witnesses(self._script, self._route, self.held_sections, self.held_points)
+
     def finish(self, *, is_long: bool = False) -> None:
         for _ in self.run(is_long=is_long):
             pass
@@ -76,3 +86,10 @@ class Movement:
     def cleared_points(self) -> dict[str, Position]:
         positions = self._route.points
         return {point: positions[point] for point, at in self._places.items() if at < self.tail}
+
+
+def started(site: Site, route: Route) -> tuple[Script, Movement]:
+    """The route is set, and a train has come up to its signal."""
+    script = Script(site)
+    script.set_route(route)
+    return script, Movement(script, route)

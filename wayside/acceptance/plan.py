@@ -44,8 +44,8 @@ class Plan:
             return (trial for trial in trials if not self._is_put_off(trial))
         if batch == len(self.routes):
             return self._of_points()
-        rules = () if self.site.can_reset else ("cancelling", "emergency")
-        trials = (each for route in self.routes for each in self._of_route(route, rules))
+        routes = () if self.site.can_reset else self.routes
+        trials = (each for route in routes for each in self._of_route(route))
         return overlapped(self.site, filter(self._is_put_off, trials))
 
     def survey(self, batch: int) -> Survey:
@@ -69,8 +69,8 @@ class Plan:
     def _is_put_off(self, trial: Trial) -> bool:
         return not self.site.can_reset and trial.pause is not None and self._can_run(trial)
 
-    def _of_route(self, route: Route, only: Collection[str] = RULES) -> Iterator[Trial]:
-        for rule in (each for each in self.rules if each in only):
+    def _of_route(self, route: Route) -> Iterator[Trial]:
+        for rule in self.rules:
             if rule == "compatible":
                 for routes in self._compatible_sets.get(route.name, ()):
                     yield from exclusion.compatible(self.site, routes)

@@ -4,11 +4,12 @@ A probe says something only if nothing else would refuse it. So no point is trie
 occupied section, and no rival that an occupied section or a held point would keep out anyway.
 """
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager
 from typing import NamedTuple
 
 from wayside.acceptance.script import Script
+from wayside.acceptance.site import Site
 from wayside.acceptance.trial import Pause
 from wayside.scenarios.orders import Order
 from wayside.track.elements import OTHER_LEG
@@ -114,6 +115,25 @@ def witnesses(
     return by_keys + [Witnesses(rival=x) for x in rivals(script, route, sections, points)]
 
 
+def witnesses_when_set(site: Site, route: Route, *occupied: str) -> list[Witnesses]:
+    """For the whole route, with vehicles in these sections. There is always an entry."""
+    script = Script(site)
+    script.set_route(route)
+    script.occupied += occupied
+    return witnesses(script, route) or [Witnesses()]
+
+
+def opened(site: Site, route: Route, tried: Witnesses) -> Script:
+    """A rival's points lie ready, so that its signal opens as soon as the route lets it."""
+    script = Script(site)
+    if tried.rival and site.has_keys:
+        needs = tried.rival.all_points
+        script.place({point: to for point, to in needs.items() if point not in route.all_points})
+    script.set_route(route)
+    script.let_it_be_seen()
+    return script
+
+
 def give_up_unseen(script: Script, route: Route) -> None:
     script.give_up(MASKED if route.all_points or script.site.hostile_to(route) else UNSEEN)
 
@@ -134,7 +154,14 @@ def demand_free(script: Script, tried: Witnesses) -> None:
         script.throw(point, OTHER_LEG[position], is_demand=True)
 
 
-def demand_delay(script: Script, route: Route, verb: str, delay: int, tried: Witnesses) -> None:
+def demand_delay(
+    script: Script,
+    route: Route,
+    verb: str,
+    delay: int,
+    tried: Witnesses,
+    meanwhile: Callable[[], None] = lambda: None,
+) -> None:
     """Cancel or release the route. It must be held for `delay`, and then be free.
 
     The probes are repeated up to the last moment of the hold. One that is kept waiting may be
@@ -152,6 +179,7 @@ def demand_delay(script: Script, route: Route, verb: str, delay: int, tried: Wit
     late = hold - length
     starts = [x for x in (late - max(script.times.close_within, length), late) if x >= length]
     with pausing(script, verb, route, starts[0] if starts else max(hold, 0)) as mark:
+        meanwhile()
         for order in orders if hold > 0 else ():
             script.order(*order)
     for number, start in enumerate(starts):

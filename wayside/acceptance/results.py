@@ -48,6 +48,7 @@ RULES: Mapping[str, Rule] = {
         Rule("lamps", 12, "A failed lamp brings a more restrictive aspect"),
         Rule("burnt-red", None, "A burnt red lamp closes the signal before it"),
         Rule("link-cut", None, "A signal closes when the field's reports stop"),
+        Rule("hidden-trains", None, "A train is not forgotten while its section shows free"),
         Rule("no-extra-conditions", None, "A route depends on nothing outside its row"),
     )
 }

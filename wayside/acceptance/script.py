@@ -142,6 +142,12 @@ class Script:
         )
         self.lies |= route.all_points
 
+    def keep_open(self, route: Route) -> None:
+        """Set a route, and see that its signal does not close by itself."""
+        self.set_route(route)
+        self.let_it_be_seen()
+        self.given(f"signal {route.signal} stays open", {f"{route.signal}.proceed": True}, 0, 0)
+
     def withdraw(self, route: Route) -> None:
         """Cancel a route whose approach is clear, and wait until it must be free."""
         self.order("cancel", route.name)
@@ -165,6 +171,15 @@ class Script:
         shown = {f"{each}.free": True for each in sections}
         self.given(f"{', '.join(sections)} shows free", shown, self.times.settle, 2 * REACTION_MS)
         self.occupied = [each for each in self.occupied if each not in sections]
+
+    @contextmanager
+    def losing_shunt(self, section: str) -> Iterator[str]:
+        """Meanwhile the section shows free under its train. It gives the name of its first step."""
+        mark = f"{section} loses its shunt"
+        self.add(steps.Force({f"{section}.free": True}, name=mark))
+        yield mark
+        self.wait(self.site.shunt_loss(section), mark)
+        self.add(steps.Release((f"{section}.free",)))
 
     def let_it_be_seen(self) -> None:
         """Wait for as long as an interlocking may take to learn of a change."""

@@ -14,6 +14,7 @@ from wayside.track.route import Position, Route
 # How long an order may take to give. Only probes that must fall within a delay rely on these.
 _PROGRAM_MS = 1000
 _PERSON_MS = 10_000
+_SHUNT_LOSS_MS = 2000  # for a track circuit whose model does not say
 
 
 class Site:
@@ -61,6 +62,13 @@ class Site:
         barriers = max((sum(each.times.values()) for each in crossings), default=0)
         wrong = (point for point, to in route.all_points.items() if lies.get(point) != to)
         return barriers + sum(map(self.throw_time, wrong))
+
+    def shunt_loss(self, section: str) -> int:
+        """For how long the section may show free under a train. An axle counter never does."""
+        model = self.station.devices[section]
+        if roles_of(model).kind == "axle-counter":
+            return 0
+        return min(model.times.get("shunt_loss", _SHUNT_LOSS_MS), self.times.settle // 3)
 
     def approach_delay(self, route: Route) -> int:
         times = self.times

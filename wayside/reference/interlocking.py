@@ -21,7 +21,7 @@ _LONGEST_IDLE_MS = 86_400_000
 class ReferenceInterlocking:
     """Give `answer` each message of the lock-step protocol; it returns the reply."""
 
-    rules_class = Rules
+    rules_class, view_class = Rules, FieldView
 
     def __init__(self, station: Station | Plan) -> None:
         self.plan = station if isinstance(station, Plan) else Plan.of(station)
@@ -117,7 +117,7 @@ class ReferenceInterlocking:
         return bool(aspect and aspect.meaning == "stop" and self.lights.has_failed(route.to))
 
     def _reset(self) -> None:
-        self.view = FieldView(min(STEADY_MS, self.plan.settings.settle // 2))
+        self.view = self.view_class(min(STEADY_MS, self.plan.settings.settle // 2))
         self._hearing = Hearing(self.plan.settings.close_within // 2)
         self.rules = self.rules_class(self.plan, self.view)
         self.lights = Lights(self.plan.signals, self.view)

@@ -69,7 +69,23 @@ def _action(step: steps.Step, _: Translator) -> str:
                 speed=f"{float(train.speed / steps.KILOMETRES_AN_HOUR):g}",
             )
             passes = _("running past {signals} even at stop", signals=", ".join(train.passes))
-            return f"{sent}, {passes}" if train.passes else sent
+            details = {
+                passes: train.passes,
+                _("as a shunting move"): train.shunting,
+                _("towards {place}", place=train.towards): train.towards,
+                _("to stop in {section}", section=train.stop_in): train.stop_in,
+                _(
+                    "needing {length} m to stop", length=f"{float(train.braking or 0):g}"
+                ): train.braking,
+                _("with {count} axles", count=train.axles): train.axles,
+            }
+            return ", ".join([sent, *(words for words, is_given in details.items() if is_given)])
+        case steps.StopTrain():
+            return _("Stop train {name}", name=step.train)
+        case steps.ResumeTrain():
+            return _("Let train {name} go on", name=step.train)
+        case steps.RemoveTrain():
+            return _("Remove train {name}", name=step.train)
         case steps.Expect():
             return _("Expect {values}", values=describe(step.values))
         case steps.Never():

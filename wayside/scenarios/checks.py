@@ -154,7 +154,7 @@ class Checks:
             return journey.status != "running" and step.at in (None, journey.at)
 
         def is_over() -> bool:
-            return is_there() or journey.status not in ("running", "waiting")
+            return is_there() or journey.is_over
 
         self.wait(origin + step.within, is_over)
         record.delay = max(0, journey.since - origin) if is_there() else None

@@ -27,6 +27,7 @@ _SPEEDS = {
     **dict.fromkeys(("km/h", "км/год", "км/ч"), steps.KILOMETRES_AN_HOUR),
     **dict.fromkeys(("m/s", "м/с"), steps.KILOMETRES_AN_HOUR * 18 / 5),
 }
+_TRAIN_ORDERS = {x.key: x for x in (steps.StopTrain, steps.ResumeTrain, steps.RemoveTrain)}
 # Each action, with the keys that may go with it.
 _ACTIONS = {
     "set": (),
@@ -39,6 +40,7 @@ _ACTIONS = {
     "link": ("for",),
     "rail": (),
     "train": (),
+    **dict.fromkeys(_TRAIN_ORDERS, ()),
     "expect": ("within", "not_before", "for", "since"),
     "never": ("for", "until"),
     "await_train": ("within", "at"),
@@ -186,6 +188,8 @@ class _StepReader:
                 return steps.LinkStep(read_link_fault(node, self._station), duration, name=name)
             case "train":
                 return steps.SendTrain(self._train(node), name=name)
+            case _ if action in _TRAIN_ORDERS:
+                return _TRAIN_ORDERS[action](_among("train", node, self._trains), name=name)
             case "never":
                 until = _text(table.get("until")) if "until" in table else None
                 if duration and until is not None:
@@ -193,8 +197,12 @@ class _StepReader:
                 return steps.Never(_values(node, check), duration, until, name=name)
             case "await_train":
                 layout = self._station.layout
-                places = [*layout.ends, *layout.signals]
-                at = _among("signal or end", table.get("at"), places) if "at" in table else None
+                places = [*layout.ends, *layout.signals, *layout.sections]
+                at = (
+                    _among("signal or end, or section", table.get("at"), places)
+                    if "at" in table
+                    else None
+                )
                 train = _among("train", node, self._trains)
                 limit = table.get("within").parse(_milliseconds)
                 return steps.AwaitTrain(train, limit, at, name=name)
@@ -233,7 +241,18 @@ class _StepReader:
         return tuple(names)
 
     def _train(self, table: Node) -> Train:
-        table.only("from", "length", "speed", "name", "passes")
+        table.only(
+            "from",
+            "length",
+            "speed",
+            "name",
+            "passes",
+            "shunting",
+            "towards",
+            "stop_in",
+            "braking",
+            "axles",
+        )
         name = table.get("name", str(len(self._trains) + 1))
         train = Train(
             _text(name),
@@ -243,6 +262,11 @@ class _StepReader:
                 lambda text: parse_quantity(text, _SPEEDS, what="speed", example="60km/h")
             ),
             tuple(map(_text, _one_or_more(table.get("passes", [])))),
+            table.get("shunting", False).of_type(bool),
+            _text(table.get("towards")) if "towards" in table else None,
+            _text(table.get("stop_in")) if "stop_in" in table else None,
+            table.get("braking").parse(parse_length) if "braking" in table else None,
+            table.get("axles").of_type(int) if "axles" in table else None,
         )
         if train.name in self._trains:
             raise name.error(f"two trains are named '{train.name}'", "Rename one.")

@@ -212,6 +212,15 @@ class _Run:
             case steps.SendTrain():
                 self._journeys.append((record, self._traffic.send(step.train)))
                 return self._land(record, {}, start)
+            case steps.StopTrain():
+                self._traffic.journeys[step.train].stop()
+                return self._land(record, {}, start)
+            case steps.ResumeTrain():
+                self._traffic.journeys[step.train].resume()
+                return self._land(record, {}, start)
+            case steps.RemoveTrain():
+                self._traffic.remove(step.train)
+                return self._land(record, {}, start)
             case steps.Expect():
                 return self.checks.expect(record, step)
             case steps.Never():

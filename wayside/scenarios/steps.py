@@ -92,6 +92,24 @@ class SendTrain(Step):
 
 
 @dataclass(frozen=True)
+class StopTrain(Step):
+    key = "stop_train"
+    train: str
+
+
+@dataclass(frozen=True)
+class ResumeTrain(Step):
+    key = "resume_train"
+    train: str
+
+
+@dataclass(frozen=True)
+class RemoveTrain(Step):
+    key = "remove_train"
+    train: str
+
+
+@dataclass(frozen=True)
 class Expect(Step):
     key = "expect"
     values: Values

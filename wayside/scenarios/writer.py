@@ -43,12 +43,15 @@ def _written(value: object) -> object:
     if isinstance(value, LinkFault):
         return written_link_fault(value)
     if isinstance(value, Train):
-        return {
+        written = {
             "name": value.name,
             "from": value.origin,
             "length": f"{_decimal(value.length)}m",
             "speed": f"{_decimal(value.speed / KILOMETRES_AN_HOUR)}km/h",
-        } | ({"passes": value.passes} if value.passes else {})
+            "braking": value.braking and f"{_decimal(value.braking)}m",
+        }
+        plain = ("passes", "shunting", "towards", "stop_in", "axles")
+        return {k: x for k, x in (written | {k: getattr(value, k) for k in plain}).items() if x}
     return format_time(value) if isinstance(value, int) else value
 
 

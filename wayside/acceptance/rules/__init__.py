@@ -2,7 +2,16 @@
 
 from collections.abc import Callable, Iterator, Mapping
 
-from wayside.acceptance.rules import aspects, conditions, exclusion, extra, passage, points, release
+from wayside.acceptance.rules import (
+    aspects,
+    conditions,
+    exclusion,
+    extra,
+    passage,
+    points,
+    release,
+    sequences,
+)
 from wayside.acceptance.site import Site
 from wayside.acceptance.trial import Trial
 from wayside.track.route import Route
@@ -17,10 +26,11 @@ OF_A_ROUTE: Mapping[str, Callable[[Site, Route], Iterator[Trial]]] = {
     "cancelling": release.cancelling,
     "emergency": release.emergency,
     "train": passage.behind_a_train,
-    "sequences": passage.false_sequences,
+    "sequences": sequences.false_sequences,
     "aspects": aspects.aspects,
     "lamps": aspects.lamps,
     "burnt-red": extra.burnt_red,
     "link-cut": extra.link_cut,
+    "hidden-trains": extra.hidden_trains,
     "no-extra-conditions": extra.no_extra_conditions,
 }

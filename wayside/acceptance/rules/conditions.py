@@ -114,9 +114,7 @@ def after(site: Site, route: Route) -> Iterator[Trial]:
     signal = route.signal
     for failure in _failures(route, obstructions=False):
         script = Script(site)
-        script.set_route(route)
-        script.let_it_be_seen()
-        script.given(f"signal {signal} stays open", {f"{signal}.proceed": True}, 0, 0)
+        script.keep_open(route)
         text = f"the signal closes when {failure}, and stays closed"
         with script.check("after", route.name, failure.element, failure.column, text):
             failure.cause(script, route)

@@ -4,7 +4,15 @@ from collections.abc import Iterator
 from contextlib import ExitStack
 
 from wayside.acceptance.movement import Movement
-from wayside.acceptance.probing import Witnesses, demand_delay, demand_held, pausing, witnesses
+from wayside.acceptance.probing import (
+    Witnesses,
+    demand_delay,
+    demand_held,
+    opened,
+    pausing,
+    witnesses,
+    witnesses_when_set,
+)
 from wayside.acceptance.rules.conditions import column_of
 from wayside.acceptance.script import Script
 from wayside.acceptance.site import Site
@@ -17,9 +25,9 @@ def cancelling(site: Site, route: Route) -> Iterator[Trial]:
 
     # The delay is too short for many orders, so each point has a check of its own.
     singly = [Witnesses({point: position}) for point, position in route.all_points.items()]
-    by_rivals = [each for each in _witnesses(site, route) if each.rival]
+    by_rivals = [each for each in witnesses_when_set(site, route) if each.rival]
     for tried in singly + by_rivals or [Witnesses()]:
-        script = _opened(site, route, tried)
+        script = opened(site, route, tried)
         element, column = _cell(route, tried)
         text = f"with the approach clear, it holds {tried.what} for the cancelling delay"
         with script.check("cancelling", route.name, element, column, text):
@@ -27,8 +35,8 @@ def cancelling(site: Site, route: Route) -> Iterator[Trial]:
         yield script.trial()
 
     for section in (each for each in route.approach if each not in route.all_sections):
-        for tried in _witnesses(site, route, section)[:2]:
-            script = _opened(site, route, tried)
+        for tried in witnesses_when_set(site, route, section)[:2]:
+            script = opened(site, route, tried)
             script.occupy(section)
             script.let_it_be_seen()
             text = f"with {section} occupied, it holds {tried.what} for the approach delay"
@@ -41,8 +49,8 @@ def cancelling(site: Site, route: Route) -> Iterator[Trial]:
 
 def emergency(site: Site, route: Route) -> Iterator[Trial]:
     yield _closing(site, route, "emergency", "release", "an emergency release closes the signal")
-    for tried in _witnesses(site, route)[:2]:
-        script = _opened(site, route, tried)
+    for tried in witnesses_when_set(site, route)[:2]:
+        script = opened(site, route, tried)
         element, column = _cell(route, tried)
         text = f"it holds {tried.what} for the delay of an emergency release"
         with script.check("emergency", route.name, element, column, text):
@@ -52,9 +60,7 @@ def emergency(site: Site, route: Route) -> Iterator[Trial]:
 
 def _closing(site: Site, route: Route, rule: str, verb: str, text: str) -> Trial:
     script, signal, times = Script(site), route.signal, site.times
-    script.set_route(route)
-    script.let_it_be_seen()
-    script.given(f"signal {signal} stays open", {f"{signal}.proceed": True}, 0, 0)
+    script.keep_open(route)
     with script.check(rule, route.name, signal, "signal", text):
         with ExitStack() as stack:
             if verb == "release" and not site.can_reset:  # the way back to rest is a long wait
@@ -81,7 +87,7 @@ def _with_a_train(site: Site, route: Route) -> Iterator[Trial]:
     train.enter()
     for tried in witnesses(rehearsal, route, None, train.held_points)[:2] or [Witnesses()]:
         for is_overrun in (False, True) if can_overrun else (False,):
-            script, first = _opened(site, route, tried), route.sections[0]
+            script, first = opened(site, route, tried), route.sections[0]
             train = Movement(script, route)
             text = f"if a train runs into it after cancelling, it holds {tried.what}"
             if not is_overrun:
@@ -93,24 +99,6 @@ def _with_a_train(site: Site, route: Route) -> Iterator[Trial]:
                         train.enter()
                 demand_held(script, route, tried)
             yield script.trial()
-
-
-def _witnesses(site: Site, route: Route, *occupied: str) -> list[Witnesses]:
-    script = Script(site)
-    script.set_route(route)
-    script.occupied += occupied
-    return witnesses(script, route) or [Witnesses()]
-
-
-def _opened(site: Site, route: Route, tried: Witnesses) -> Script:
-    """A rival's points lie ready, so that its signal opens as soon as the route lets it."""
-    script = Script(site)
-    if tried.rival and site.has_keys:
-        needs = tried.rival.all_points
-        script.place({point: to for point, to in needs.items() if point not in route.all_points})
-    script.set_route(route)
-    script.let_it_be_seen()
-    return script
 
 
 def _cell(route: Route, tried: Witnesses) -> tuple[str, str]:
