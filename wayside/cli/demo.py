@@ -1,6 +1,8 @@
 import socket
 import threading
 import webbrowser
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Annotated
 
 import typer
@@ -36,14 +38,16 @@ def demo(
         if not no_browser:  # on a thread, since some browsers do not return until they are closed
             threading.Thread(target=webbrowser.open, args=[url], daemon=True).start()
 
-    run_live(
-        folder() / "reference.toml",
-        RigOptions(reference=True),
-        panel or _free_address(),
-        language,
-        automatic_trains=True,
-        when_shown=open_browser,
-    )
+    with TemporaryDirectory(prefix="wayside-demo-") as journal_folder:
+        run_live(
+            folder() / "reference.toml",
+            RigOptions(reference=True),
+            panel or _free_address(),
+            language,
+            automatic_trains=True,
+            journal_folder=Path(journal_folder),
+            when_shown=open_browser,
+        )
 
 
 def _free_address() -> str:

@@ -1,3 +1,4 @@
+import re
 import threading
 from collections.abc import Callable
 from contextlib import ExitStack, closing
@@ -76,9 +77,13 @@ def run_live(
     *,
     log: Path | None = None,
     automatic_trains: bool = False,
+    journal_folder: Path | None = None,
     when_shown: Callable[[str], object] = lambda url: None,
 ) -> None:
-    """Run a station in real time until Ctrl-C. `when_shown` gets the address of the panel."""
+    """Run a station in real time until Ctrl-C. `when_shown` gets the address of the panel.
+
+    `journal_folder` is for acceptance runs that are started from the panel.
+    """
     from wayside.bench.log import recording
     from wayside.bench.patient_twin import PatientTwin
     from wayside.opening import open_bench
@@ -113,8 +118,14 @@ def run_live(
             stack.callback(watchdogs.close)
             orders.listeners.append(watchdogs.note_order)
         else:
+            from wayside.panel.acceptance import AcceptanceProgress
             from wayside.panel.server import serving_panel
 
+            acceptance = None
+            if lock_step and read.layout:
+                name = re.sub(r"[^\w-]+", "-", station.stem)
+                folder = journal_folder or Path("acceptance", f"{name}-panel")
+                acceptance = stack.enter_context(closing(AcceptanceProgress(rig, folder)))
             shown = serving_panel(
                 bench,
                 service,
@@ -123,6 +134,7 @@ def run_live(
                 ports=ports or (),
                 orders=orders,
                 automatic_trains=automatic_trains,
+                acceptance=acceptance,
                 tell=_tell_finding,
             )
             url = stack.enter_context(shown)

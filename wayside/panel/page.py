@@ -8,6 +8,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from synth.model import Model
 from wayside.drawing.track_plan import lamp_letters, lamps, track_plan_svg
 from wayside.languages import Language, Translator, catalogue
+from wayside.panel.acceptance import AcceptanceProgress
 from wayside.panel.controller import MAX_KILOMETRES_AN_HOUR, MAX_METRES, Controller
 from wayside.panel.route_lights import RouteLights
 from wayside.roles import roles_of
@@ -23,8 +24,9 @@ def page_html(
     run: str,
     ports: Sequence[str],
     controller: Controller | None = None,
+    acceptance: AcceptanceProgress | None = None,
 ) -> str:
-    """`controller` says what can be done on this panel besides working the devices."""
+    """`controller` and `acceptance` say what can be done here. A page may have either alone."""
     letters, orders = lamp_letters(_.language), controller and controller.orders
     lights = controller.lights if controller else RouteLights(station, bool)
 
@@ -45,6 +47,7 @@ def page_html(
     facts = {
         "run": run,
         "language": _.language,
+        "hasBench": controller is not None or acceptance is None,
         "routes": routes,
         "canThrow": can_give("throw", "", "plus"),
         "catalogue": catalogue(_.language),
@@ -68,6 +71,8 @@ def page_html(
         interlocking=_.known(orders.rig.under_test_name) if orders and orders.rig.lock_step else "",
         can_set_routes=any(route["orders"] for route in routes),
         has_dispatcher=bool(controller and controller.has_dispatcher),
+        has_acceptance=acceptance is not None,
+        can_start_acceptance=bool(acceptance and acceptance.can_start),
         can_check_wires=bool(controller and controller.wiring),
     )
 

@@ -6,6 +6,8 @@ import { command } from "./link.js";
 let updates = []; // functions of the state, one for each thing on show
 let areLinesOpen = true;
 
+const isLive = (state) => !!state && !state.isPast;
+
 export function showDevice(state) {
   for (const update of updates) update(state);
 }
@@ -43,7 +45,7 @@ function pointKeys(device) {
   const keys = Object.entries({ plus: _("point|To plus"), minus: _("point|To minus") }).map(([to, text]) => {
     const onclick = () => command({ order: ["throw", device.name, to] });
     const key = element("button", { value: to, onclick }, text);
-    updates.push((state) => (key.disabled = !state));
+    updates.push((state) => (key.disabled = !isLive(state)));
     return key;
   });
   return element("p", { className: "keys" }, ...keys);
@@ -60,7 +62,7 @@ export function controlBox(port) {
   const show = (state) => {
     node.checked = state?.level(port.signal) ?? false;
     node.indeterminate = !state;
-    node.disabled = !state || state.forced.has(port.signal);
+    node.disabled = !isLive(state) || state.forced.has(port.signal);
   };
   return { node, show };
 }
@@ -94,7 +96,7 @@ function lineRow(port) {
       command(isPressed ? { release: port.signal } : { force: port.signal, to });
     };
     updates.push((state) => {
-      button.disabled = !state;
+      button.disabled = !isLive(state);
       button.ariaPressed = !!state?.forced.has(port.signal) && state.level(port.signal) === to;
     });
     return button;
@@ -123,7 +125,7 @@ function partRow(part) {
   updates.push((state) => {
     const name = state?.stateOf(part.name) ?? "?";
     write(words, part.member ? `${part.member}: ${name}` : name);
-    choice.disabled = !state;
+    choice.disabled = !isLive(state);
     const now = state && (state.forced.has(part.name) ? name : "");
     if (now !== held) {
       held = now;

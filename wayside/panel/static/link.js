@@ -55,10 +55,10 @@ async function ask(path) {
 let lastCommand = Promise.resolve();
 
 // Commands go one at a time, so that they land in the order of the clicks.
-export function command(body) {
+export function command(body, path = "command") {
   const signal = AbortSignal.timeout(GIVE_UP_MS);
   const options = { method: "POST", body: JSON.stringify(body), signal };
-  lastCommand = lastCommand.then(() => request("command", options));
+  lastCommand = lastCommand.then(() => request(path, options));
 }
 
 export async function download(path, name) {

@@ -47,9 +47,11 @@ function refill() {
 
 function prepend(events) {
   const list = byId("events");
-  list.prepend(...events.filter(isWanted).slice(-MAX_SHOWN).reverse().map(row));
+  list.prepend(...events.filter(isWanted).slice(-MAX_SHOWN).reverse().map(eventRow));
   while (list.childElementCount > MAX_SHOWN) list.lastChild.remove();
 }
+
+export const isOfNote = ([, kind, name]) => kind !== "state" && !subjects.get(name)?.isInner;
 
 function isWanted([, kind, name]) {
   if (["notice", "finding", "order"].includes(kind)) return true;
@@ -58,7 +60,7 @@ function isWanted([, kind, name]) {
   return kind === "force" || !subject?.isInner || byId("log-details").checked;
 }
 
-function row([time, kind, name, value]) {
+export function eventRow([time, kind, name, value]) {
   const text = {
     signal: `${name} = ${+value}`,
     state: `${name} → ${value}`,

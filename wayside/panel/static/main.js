@@ -1,10 +1,12 @@
 // Joins the parts of the page to the server.
 
-import { _, byId, clock, devices, element, fill, onChange, write } from "./basics.js";
+import { setUpAcceptance } from "./acceptance.js";
+import { _, byId, clock, devices, element, facts, fill, onChange, write } from "./basics.js";
 import { openDevice, showDevice } from "./device.js";
 import { command, download, follow } from "./link.js";
 import { addEvents, narrowLog, setUpLog } from "./log.js";
 import { bringIntoView, markChosen, setUpPlan, showPlan } from "./plan.js";
+import { replayedScene, setUpReplay } from "./replay.js";
 import { chooseEntrance, press, preview, setUpRoutes, showRoutes } from "./routes.js";
 import { State } from "./state.js";
 import { showMarkers } from "./trains.js";
@@ -15,6 +17,8 @@ const SILENCE_MS = 2000; // of the Modbus and CAN clients
 let state = null; // null whenever it is not known to be true now
 let last = { findings: [], findingCount: 0, actions: 0 }; // what stays true of the past
 let client = null;
+let live = null; // the last view, while it is fresh and shows the devices
+let replayed = null;
 
 function choose(device) {
   markChosen(device);
@@ -24,7 +28,7 @@ function choose(device) {
 }
 
 // Routes are set only on a live station.
-const setsRoute = (name) => !!state && press(name);
+const setsRoute = (name) => !!state && !state.isPast && press(name);
 
 function find(name) {
   if (!devices.has(name)) return;
@@ -82,6 +86,7 @@ function clientText(requests) {
 }
 
 function alarmText(view) {
+  if (view && !facts.hasBench) return "";
   if (view?.station) return view.isCheckingWires ? _("The wiring check is holding the outputs.") : "";
   const loss = view ? _("The link to the board is lost.") : _("The link to the server is lost.");
   return `${loss} ${_("The state of the station is not known.")}`;
@@ -90,22 +95,27 @@ function alarmText(view) {
 // `view` is null while the server is lost, and its `station` while the board is.
 function show(view) {
   const station = view?.station ?? null;
-  const scene = station && !view.isCheckingWires ? view : null;
-  document.body.classList.toggle("stale", !station);
+  const isHeard = facts.hasBench ? !!station : !!view;
+  live = station && !view.isCheckingWires ? view : null;
+  document.body.classList.toggle("stale", !isHeard);
   write(byId("alarm"), alarmText(view));
-  write(byId("link"), station ? _("link|Live") : _("No data"));
+  write(byId("link"), isHeard ? _("link|Live") : _("No data"));
   write(byId("clock"), station ? clock(view.now).slice(0, -4) : "");
   write(byId("client"), view ? clientText(view.requests) : "");
   byId("save").disabled = !view?.actions;
   for (const button of document.querySelectorAll("#reset, #send, #route-choice, #automatic")) {
-    button.disabled = !scene;
+    button.disabled = !live;
   }
   if (byId("automatic")) byId("automatic").checked = !!view?.automatic;
   showFindings([last.findings, last.findingCount, !!station]);
-  showScene(scene);
+  showScene();
 }
 
-function showScene(scene) {
+// The plan shows a replay only on the tab that has its slider.
+function showScene() {
+  const past = document.body.dataset.tab === "acceptance" ? replayed : null;
+  const scene = past ?? live;
+  document.body.classList.toggle("replaying", !!past);
   showStation(scene?.station ?? null);
   showRoutes(scene?.routes ?? null);
   showMarkers(scene?.markers ?? []);
@@ -119,6 +129,13 @@ function openTab(name) {
     part.hidden = !part.dataset.tabs.split(" ").includes(name);
   }
   chooseEntrance(null);
+  showScene();
+}
+
+function followReplay(device) {
+  replayed = replayedScene();
+  showScene();
+  if (device) find(device);
 }
 
 function hear(view, missed) {
@@ -164,9 +181,11 @@ setUpPlan((device) => setsRoute(device.name) || choose(device), chooseEnd, previ
 setUpRoutes();
 setUpLog();
 if (byId("wiring")) setUpWiring();
-for (const tab of byId("tabs").children) {
-  tab.onclick = () => openTab(tab.value);
-  if (location.hash === `#${tab.value}`) openTab(tab.value);
+if (byId("acceptance")) {
+  setUpReplay(followReplay);
+  setUpAcceptance();
 }
-showScene(null);
+const tabs = [...byId("tabs").children];
+for (const tab of tabs) tab.onclick = () => openTab(tab.value);
+openTab((tabs.find((tab) => location.hash === `#${tab.value}`) ?? tabs[0]).value);
 follow(hear, show);

@@ -3,11 +3,12 @@
 import { _, facts } from "./basics.js";
 
 const numbered = (names) => new Map(names.map((name, index) => [name, index]));
-const signalNumbers = numbered(facts.signals);
-const partNumbers = numbered(facts.parts);
+export const signalNumbers = numbered(facts.signals);
+export const partNumbers = numbered(facts.parts);
 
 export class State {
-  constructor({ levels, states, forced, underTrains }) {
+  constructor({ levels, states, forced, underTrains, isPast }) {
+    this.isPast = !!isPast; // as in a replay, where nothing can be worked
     this.level = (signal) => levels[signalNumbers.get(signal)] === "1";
     this.stateOf = (part) => states[partNumbers.get(part)];
     this.forced = new Set(forced);
