@@ -59,8 +59,8 @@ class _Part:
         self._claims: list[Claims] = [{} for _ in rows.columns]
         self._passing: list[set[int]] = [set() for _ in rows.columns]  # the rows that have track
         for line, row in rows.rows.items():
-            for column in range(line.start + 1, line.stop):
-                self._passing[column].add(row)
+            for index in range(line.start + 1, line.stop):
+                self._passing[index].add(row)
         for index, column in enumerate(rows.columns):
             self._shape_column(index, column)
         for index, (vertex, *_) in enumerate(rows.columns):

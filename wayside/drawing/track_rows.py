@@ -152,7 +152,7 @@ class Rows:
     def _crossovers_in_cycles(self, onward: list[list[int]], waits: list[int]) -> set[Edge]:
         """One from each of as many cycles as one search finds."""
         own: dict[int, Edge] = {self.column_of[edge.left]: edge for edge in self.crossovers}
-        unfit, seen = set(), set()
+        unfit, seen = set[Edge](), set[int]()
         for root in (index for index, count in enumerate(waits) if count and index not in seen):
             path = {root: iter(onward[root])}
             while path:
@@ -273,6 +273,6 @@ def _rows(
     number = {line: index for index, line in enumerate(sorter.static_order())}
     gaps = [Gap(number[upper], number[lower], 1, 0.01) for upper, lower in pairs]
     for pair in joined:
-        upper, lower = sorted(number[line] for line in pair)
-        gaps.append(Gap(upper, lower, 1, 1))
+        first, second = sorted(number[line] for line in pair)
+        gaps.append(Gap(first, second, 1, 1))
     return dict(zip(number, spread(len(lines), gaps), strict=True))

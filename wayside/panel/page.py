@@ -10,6 +10,7 @@ from wayside.drawing.track_plan import lamp_letters, lamps, track_plan_svg
 from wayside.languages import Language, Translator, catalogue
 from wayside.panel.acceptance import AcceptanceProgress
 from wayside.panel.controller import MAX_KILOMETRES_AN_HOUR, MAX_METRES, Controller
+from wayside.panel.orders import OrderQueue
 from wayside.panel.route_lights import RouteLights
 from wayside.roles import roles_of
 from wayside.stations.station import Station, part_name
@@ -49,6 +50,7 @@ def page_html(
         "language": _.language,
         "hasBench": controller is not None or acceptance is None,
         "routes": routes,
+        "idleButtons": _idle_buttons(lights, orders) if orders else [],
         "canThrow": can_give("throw", "", "plus"),
         "catalogue": catalogue(_.language),
         "letters": letters,
@@ -75,6 +77,17 @@ def page_html(
         can_start_acceptance=bool(acceptance and acceptance.can_start),
         can_check_wires=bool(controller and controller.wiring),
     )
+
+
+def _idle_buttons(lights: RouteLights, orders: OrderQueue) -> list[str]:
+    """Route buttons that orders pass by. Their tiles would say "off" beside a route that is set."""
+    rig = orders.rig
+    return [
+        button
+        for route in lights.routes.values()
+        if rig.ways.way_of(("request", route.name), rig.station) not in ("buttons", None)
+        for button in route.request + route.cancel
+    ]
 
 
 def _device(station: Station, name: str, model: Model, _: Translator) -> dict[str, Any]:

@@ -80,7 +80,12 @@ def serving_acceptance(
 
     async def view(request: web.Request) -> web.Response:
         counts = dict.fromkeys(("now", "eventCount", "findingCount", "actions"), 0)
-        nothing = {"station": None, "requests": None, "events": [], "findings": []}
+        nothing: dict[str, object] = {
+            "station": None,
+            "requests": None,
+            "events": [],
+            "findings": [],
+        }
         return web.json_response({"run": run, **counts, **nothing})
 
     site = Site(

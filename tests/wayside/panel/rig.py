@@ -5,13 +5,18 @@ import subprocess
 import sys
 import threading
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from functools import cache
 from types import SimpleNamespace
 
 from tests.support import EXAMPLES
+from wayside.panel.orders import OrderQueue
 from wayside.panel.server import serving_panel
 from wayside.protocols.serving import serving
+from wayside.reference.interlocking import ReferenceInterlocking
+from wayside.reference.rules import Rules
+from wayside.scenarios.lock_step import LockStep
+from wayside.scenarios.rig import Rig
 from wayside.stations.reader import read_station
 
 PATIENCE_SECONDS = 60
@@ -23,7 +28,7 @@ def example(name):
 
 
 @contextmanager
-def served(bench, address="0", **options):
+def served(bench, address="0", lock_step=None, **options):
     """Gives the `url`, the `service`, and `running`: clear that, and the bench hangs."""
     started, stop, running = Future(), threading.Event(), threading.Event()
 
@@ -31,11 +36,13 @@ def served(bench, address="0", **options):
         try:
             with (
                 serving(bench) as service,
-                serving_panel(bench, service, address, **options) as url,
+                closing(OrderQueue(bench, Rig(bench.station, lock_step=lock_step))) as orders,
+                serving_panel(bench, service, address, orders=orders, **options) as url,
             ):
                 started.set_result(SimpleNamespace(url=url, service=service, running=running))
                 while running.wait() and not stop.is_set():
                     bench.pump(bench.now + 100)
+                    orders.give_waiting()
         finally:
             started.cancel()
 
@@ -69,3 +76,21 @@ def announced(server):
         assert line, text
         text += line
     return text, re.search(r"Panel on (\S+)", text)[1]
+
+
+class Careless(ReferenceInterlocking):
+    """It keeps a signal open when a point loses its detection."""
+
+    class rules_class(Rules):
+        def may_stay_open(self, locked):
+            return self.are_sections_free(locked.route)
+
+
+CARELESS = LockStep(Careless, "a careless interlocking")
+
+
+def halt(folder):
+    """One quick point, in a file, since a wiring check keeps its journal beside that."""
+    text = 'format = 1\n[devices."1"]\nmodel = "point"\nthrow = "4ms"\nslow_throw = "7ms"\n'
+    (folder / "halt.toml").write_text(text, encoding="utf-8")
+    return read_station(folder / "halt.toml")

@@ -1,19 +1,16 @@
 """The page itself, in headless Chromium."""
 
-import getpass
 import re
-import shutil
-from contextlib import suppress
 from itertools import combinations
 from urllib.parse import urlsplit
 
 import pytest
-from playwright.sync_api import TimeoutError as TimedOut
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
-from tests.support import EXAMPLES, need, wayside
+from tests.support import EXAMPLES, wayside
 from tests.wayside.link import rig as boards
-from tests.wayside.panel.rig import PATIENCE_SECONDS, announced, example, process, served
+from tests.wayside.panel.hands import choose, lit, press, symbol
+from tests.wayside.panel.rig import announced, example, process, served
 from wayside.bench.twin import Twin
 from wayside.languages import Language
 from wayside.library import load_model
@@ -21,57 +18,9 @@ from wayside.stations.reader import read_station
 from wayside.stations.station import Station
 
 INTERLOCKING = EXAMPLES / "interlocking" / "interlocking.py"
-FLAGS = [
-    *("--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"),
-    *("--disable-background-networking", "--disable-component-update"),
-]
 
 
-@pytest.fixture(scope="module")
-def browser():
-    need("chromium")
-    expect.set_options(timeout=PATIENCE_SECONDS * 1000)
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(
-            executable_path=shutil.which("chromium"),
-            args=FLAGS,
-            chromium_sandbox=getpass.getuser() != "root",  # Chromium has none for root
-        )
-
-
-@pytest.fixture
-def page(browser):
-    """It must raise no error, and ask no other server for anything."""
-    with browser.new_page(viewport={"width": 1366, "height": 768}) as page:
-        errors, hosts = [], set()
-        page.set_default_timeout(PATIENCE_SECONDS * 1000)
-        page.on("pageerror", lambda error: errors.append(error))
-        page.on("request", lambda request: hosts.add(urlsplit(request.url).netloc))
-        yield page
-    assert not errors
-    assert len(hosts - {""}) == 1
-
-
-def symbol(page, device):
-    return page.locator(f'[data-device="{device}"]').first
-
-
-def choose(page, device):
-    symbol(page, device).locator(".plate, button").first.click()
-
-
-def press(page, selector):
-    """On a busy machine the page may go stale for a moment, and then it takes no click."""
-    for _ in range(5):
-        with suppress(TimedOut), page.expect_request("**/command", timeout=10_000):
-            return page.click(selector)
-    raise AssertionError(f"{selector} sends no command")
-
-
-def lit(page, signal):
-    return symbol(page, signal).locator(".lamp.lit")
-
-
+@pytest.mark.slow
 def test_a_clicked_fault_closes_the_signal_and_the_saved_scenario_replays(page, tmp_path):
     station, saved = EXAMPLES / "loop.toml", tmp_path / "saved.toml"
     with process("-m", "wayside", "serve", station, "--panel", "0", "--modbus", "0") as server:

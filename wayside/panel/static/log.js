@@ -10,9 +10,10 @@ const SUMMARIES = ["proceed", "illegal", "dark"];
 const subjects = new Map();
 for (const device of devices.values()) {
   for (const { name, member } of device.parts) subjects.set(name, { device, isInner: !!member });
-  for (const { name, signal, role, isAspect } of device.ports) {
+  for (const { name, signal, role, isAspect, note } of device.ports) {
     const isInner = role === "indication" && !isAspect && !SUMMARIES.includes(name);
-    subjects.set(signal, { device, isInner });
+    const isLamp = device.kind === "signal" && (role === "input" || role === "output");
+    subjects.set(signal, { device, isInner, isLamp, isAspect, note });
   }
 }
 
@@ -51,7 +52,12 @@ function prepend(events) {
   while (list.childElementCount > MAX_SHOWN) list.lastChild.remove();
 }
 
-export const isOfNote = ([, kind, name]) => kind !== "state" && !subjects.get(name)?.isInner;
+// The few events that tell a story. A signal's new aspect says enough of its lamps.
+export function isOfNote([time, kind, name, value]) {
+  if (kind !== "signal") return kind !== "state";
+  const { isInner, isLamp, isAspect } = subjects.get(name);
+  return time > 0 && !isInner && !isLamp && (value || !isAspect);
+}
 
 function isWanted([, kind, name]) {
   if (["notice", "finding", "order"].includes(kind)) return true;
@@ -66,5 +72,7 @@ export function eventRow([time, kind, name, value]) {
     state: `${name} → ${value}`,
     force: value ? _("{name} is forced", { name }) : _("{name} is released", { name }),
   }[kind];
-  return element("li", { className: kind }, element("time", {}, clock(time)), " ", text ?? value);
+  const row = element("li", { className: kind }, element("time", {}, clock(time)), " ", text ?? value);
+  if (kind === "signal" && value) row.append(" ", element("small", {}, subjects.get(name)?.note ?? ""));
+  return row;
 }

@@ -1,6 +1,6 @@
 // Animates the track plan, and gives a tile to each device that is not on it.
 
-import { _, byId, devices, element, write } from "./basics.js";
+import { _, byId, devices, element, facts, write } from "./basics.js";
 import { controlBox } from "./device.js";
 import { setUpZoom } from "./zoom.js";
 
@@ -97,7 +97,7 @@ function addTile(device, choose) {
   const words = element("span");
   const button = element("button", { onclick: () => choose(device) });
   button.append(element("b", {}, device.name), " ", words);
-  const node = element("div", { className: "tile" }, button);
+  const node = element("div", { className: "tile", hidden: facts.idleButtons.includes(device.name) }, button);
   node.dataset.device = device.name;
   // A lone control, such as a route button's, is worked from the tile itself.
   const controls = device.ports.filter((port) => port.role === "control" && !port.wire);

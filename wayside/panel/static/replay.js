@@ -29,7 +29,7 @@ export function openReplay(chosen) {
   byId("failure-hint").hidden = true;
   byId("failure-words").replaceChildren(
     element("h2", {}, chosen.title),
-    element("p", {}, chosen.reason),
+    ...line(_("failure|Not met:"), chosen.reason),
     ...line(_("failure|Expected:"), chosen.expected),
     ...line(_("failure|Seen:"), chosen.seen),
     ...line(_("failure|Scenario:"), chosen.file),
@@ -38,7 +38,8 @@ export function openReplay(chosen) {
   );
   if (!chosen.run) return;
   failure = chosen;
-  const events = [...chosen.run.events.filter(isOfNote), [chosen.at, "finding", "", chosen.reason]];
+  const verdict = [chosen.at, "finding", "", `${_("failure|Not met:")} ${chosen.reason}`];
+  const events = [...chosen.run.events.filter(isOfNote), verdict];
   moments = events
     .sort((a, b) => a[0] - b[0])
     .map((event) => ({ time: event[0], row: eventRow(event) }));
