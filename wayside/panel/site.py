@@ -107,12 +107,16 @@ def _running(application: web.Application, listener: socket.socket) -> Iterator[
         shutdown_timeout=0.1,
         handler_cancellation=True,
     )
+
+    async def start() -> None:
+        await runner.setup()
+        await web.SockSite(runner, listener).start()
+
     with closing(asyncio.new_event_loop()) as loop:
-        loop.run_until_complete(runner.setup())
-        loop.run_until_complete(web.SockSite(runner, listener).start())
         thread = threading.Thread(target=loop.run_forever, name="panel", daemon=True)
         thread.start()
         try:
+            asyncio.run_coroutine_threadsafe(start(), loop).result()
             yield
         finally:
             asyncio.run_coroutine_threadsafe(runner.cleanup(), loop).result()

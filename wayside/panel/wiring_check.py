@@ -56,8 +56,7 @@ class WiringCheck:
                 if not (self._check and self.is_running and number == self._question):
                     raise InputError(_("That question has been answered already."))
                 self._check.answer(Answer(answer), names)
-                self._shown = None
-                self._count_question()
+                self._shown, self._question = self._check.prompt, self._question + 1
             case _:
                 raise InputError(_("This is not a command of the panel."))
 

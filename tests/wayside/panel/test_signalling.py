@@ -44,7 +44,7 @@ def test_a_route_is_set_by_entrance_and_exit_and_a_numbered_train_takes_it(page)
         press(page, "#send")
         marker = page.locator(".marker .number")
         expect(marker).to_have_text("1")
-        start = marker.bounding_box()["x"]
+        start = page.evaluate("document.querySelector('.number')?.getBoundingClientRect().x ?? 0")
         page.wait_for_function(
             "x => document.querySelector('.number')?.getBoundingClientRect().x > x + 5", arg=start
         )
