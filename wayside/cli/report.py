@@ -71,11 +71,11 @@ def report(
     from wayside.reports.review import review
     from wayside.subjects import load_subject, net_blueprint, subject_files
 
+    require_apart(subject_files(name), [output])
     require_output_kind(output, ".html", cure="A browser can print the page as PDF.")
     if isinstance(blueprint := net_blueprint(name), Unbuildable) and blueprint.net:
         if settings or build or board_name:
             raise blueprint.refusal
-        require_apart(subject_files(name), [output])
         document = net_review(blueprint.net, language)
         _write(document, output, svg)
         if blueprint.net.is_device:

@@ -62,8 +62,10 @@ def review(
     translate, gallery = Translator(language), Gallery(symbols)
     found = [_without_folders(finding, sources) for finding in findings(subject)]
     model = subject if isinstance(subject, Model) else subject.model
-    logics = _logics(model, options, progress)
     folder = build_folder if build_folder and holds_build(build_folder) else None
+    is_sound = _is_sound(model)
+    needs_equations = isinstance(subject, Model) or derivations or folder
+    logics = synthesise_model(model, options, progress) if is_sound and needs_equations else {}
     chapters: dict[Automaton, AutomatonChapter] = {}
     chapter_of = partial(
         ModelChapter, logics=logics, chapters=chapters, gallery=gallery, _=translate
@@ -110,7 +112,7 @@ def review(
         name=subject.name,
         options=options,
         findings=found,
-        logics=logics,
+        is_sound=is_sound,
         builds=builds,
         has_other_build=has_other_build,
         **values,
@@ -123,14 +125,14 @@ def _without_folders(finding: Finding, sources: Collection[Path]) -> Finding:
     return replace(finding, place=short(finding.place), details=tuple(map(short, finding.details)))
 
 
-def _logics(model: Model, options: Options, progress: Progress | None) -> dict[Automaton, Logic]:
-    """None at all if a table has errors: the findings say which."""
+def _is_sound(model: Model) -> bool:
+    """Whether every table is free of errors. The findings say which is not."""
     try:
         for automaton in model.automata:
             require_sound(automaton)
     except CheckFailed:
-        return {}
-    return synthesise_model(model, options, progress)
+        return False
+    return True
 
 
 def _distinct_models(station: Station) -> list[list[str]]:

@@ -183,11 +183,12 @@ def test_a_build_is_shown_only_for_its_own_model_and_options(command, tmp_path):
 
 def test_the_passing_loop(tmp_path):
     station = read_station(shutil.copy(EXAMPLES / "loop.toml", tmp_path / "loop.toml"))
-    document = review(station, SEQUENT)
+    document = review(station, SEQUENT, derivations=True)
     shown = Page(document.html)
     assert station.digest in shown.text and "loop-plan.svg" in [x.file for x in document.pictures]
     listed = [row[1:3] for row in shown.rows]
-    assert all([name, model.name] in listed for name, model in station.devices.items())
+    grouped = [(row[0], name) for row in shown.rows if row[1:] for name in row[1].split(", ")]
+    assert all((model.name, name) in grouped for name, model in station.devices.items())
     for heading in (
         "Model point",
         "Model entry-signal",
@@ -209,6 +210,26 @@ def test_the_passing_loop(tmp_path):
             wired[cells[1]] = connector, cells[0].split()[0]
     rows = csv.DictReader(wiring.splitlines())
     assert wired == {row["signal"]: (row["header"], row["header_pin"]) for row in rows}
+
+
+def test_a_stations_report_is_by_default_what_a_reviewer_signs(command, tmp_path):
+    command("report", EXAMPLES / "double-track.toml", "-o", "r.html")
+    html = (tmp_path / "r.html").read_text("utf-8")
+    shown = Page(html)
+    parts = re.findall(r'<h2 id="(\w+)">\d\. ', html)
+    assert parts == re.findall(r'<li><a href="#(\w+)"', html)
+    assert {"plan", "routes", "devices", "wiring", "build"} <= set(parts)
+    assert ["Checked by", "", "", ""] in shown.rows
+    [row] = [row for row in shown.rows if row[:2] == ["Н-3П", "Н"]]
+    assert row[4:7] == ["+3, −5, (+1)", "НП, 3-5СП, 3П", "8СП"]
+    assert "Karnaugh" not in shown.text and "Transition table" not in shown.text
+
+
+def test_a_plain_gate_has_no_karnaugh_map(tmp_path):
+    rows = [f"{a}{b} s s {a | b}{a & b}{a ^ b}" for a in (0, 1) for b in (0, 1)]
+    (tmp_path / "gates.kiss2").write_text(".i 2\n.o 3\n.ob either both one\n" + "\n".join(rows))
+    files = [picture.file for picture in review(load_model(tmp_path / "gates.kiss2")).pictures]
+    assert [name for name in files if "-map-" in name] == ["gates-map-one.svg"]
 
 
 def test_wiring_follows_the_pins_file_and_never_writes_it(command, tmp_path):

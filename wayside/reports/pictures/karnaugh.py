@@ -2,8 +2,9 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, reduce
 from itertools import groupby
+from operator import or_
 
 from synth.analysis.excitation import pin_variables
 from synth.logic import Equation, Logic
@@ -63,6 +64,8 @@ def karnaugh_maps(logic: Logic) -> tuple[list[Map], list[int]]:
         if is_final and not mask & ~primary and logic.flip_flops <= _MAX_ENUMERATED:
             needs = {(where.within(mask), level) for where, level in asked()[variable]}
             cells = {at: level for where, level in needs for at in points if where.matches(at)}
+        elif not equation.terms[1:] or all(x.care.bit_count() == 1 for x in equation.terms):
+            continue
         else:
             if logic.first_equation <= _MAX_ENUMERATED:
                 points = sorted({values & mask for values in occurring()})
@@ -70,14 +73,20 @@ def karnaugh_maps(logic: Logic) -> tuple[list[Map], list[int]]:
                 at: int(any(term.matches(at) for term in equation.terms) != equation.inverted)
                 for at in points
             }
-        if len(cells) == 1 << mask.bit_count() and _is_one_gate(equation):
+        if len(cells) == 1 << mask.bit_count() and _is_plain_gate(cells):
             continue
         maps.append(Map(variable, equation, tuple(set_bits(mask)), cells))
     return maps, too_wide
 
 
-def _is_one_gate(equation: Equation) -> bool:
-    return not equation.terms[1:] or all(term.care.bit_count() == 1 for term in equation.terms)
+def _is_plain_gate(cells: dict[int, int]) -> bool:
+    """Whether its ones make a single group, as for AND, or its zeros do, as for OR."""
+    for level in (0, 1):
+        points = [point for point, value in cells.items() if value == level]
+        varying = reduce(or_, (point ^ points[0] for point in points), 0)
+        if len(points) == 1 << varying.bit_count():
+            return True
+    return False
 
 
 def _occurring(logic: Logic) -> Iterator[int]:
