@@ -5,16 +5,20 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from typing import NamedTuple
 
+from synth.support.units import format_time
 from wayside.acceptance import rest
 from wayside.acceptance.results import Outcome
 from wayside.acceptance.script import Script
 from wayside.acceptance.site import Site
 from wayside.acceptance.trial import Line, Part, Trial, named_apart
+from wayside.bench.watch import describe
+from wayside.roles import roles_of
 from wayside.scenarios import steps
 from wayside.scenarios.results import Result
 from wayside.scenarios.rig import Rig, Setup
 from wayside.scenarios.under_test import Void
 from wayside.scenarios.watchdogs import RULES, WARN_IN_IMITATOR_TESTS, Limits
+from wayside.stations.station import split_signal
 
 
 class Judged(NamedTuple):
@@ -187,7 +191,8 @@ def _outcome(
             time = record.end if record.broken_at is None else record.broken_at
             at, moment = owner(record.number), (time or result.start) - result.start
             outcome = Outcome(parts[at].check, "failed", line.step.name, at=moment)
-            return at, replace(outcome, expected=record.expected, seen=record.seen)
+            expected, seen = _of_aspects(line.step, result, time) or (record.expected, record.seen)
+            return at, replace(outcome, expected=expected, seen=seen)
     if result.findings:
         begun = [
             x for x in result.steps if x.start is not None and x.start <= result.findings[0].time
@@ -203,6 +208,21 @@ def _outcome(
             reason = f"it could not be prepared: saw {record.seen}"
         return at, Outcome(parts[at].check, "not exercised", reason)
     return 0, Outcome(parts[0].check, "passed")
+
+
+def _of_aspects(step: steps.Step, result: Result, time: int | None) -> tuple[str, str] | None:
+    """A choice of aspects is written as "never none of them". This says it the plain way."""
+    if not isinstance(step, steps.Never) or any(step.values.values()) or time is None:
+        return None
+    signal = split_signal(next(iter(step.values)))[0]
+    levels: dict[str, object] = dict(result.levels)
+    levels |= {x.name: x.value for x in result.events if x.kind == "signal" and x.time <= time}
+    roles = roles_of(result.station.devices[signal])
+    ports = [*(x.shown for x in roles.aspects), *(x.lit for x in roles.lamps)]
+    shown = {name: True for port in ports if levels.get(name := f"{signal}.{port}")}
+    seen = describe(shown or dict.fromkeys(step.values, False))
+    expected = " | ".join(describe({name: True}) for name in step.values)
+    return expected, f"{seen} at {format_time(time - result.start)}"
 
 
 def _found(part: Part, result: Result, start: int) -> Outcome:

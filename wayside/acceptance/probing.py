@@ -147,11 +147,11 @@ def demand_held(script: Script, route: Route, tried: Witnesses) -> None:
         give_up_unseen(script, route)
 
 
-def demand_free(script: Script, tried: Witnesses) -> None:
+def demand_free(script: Script, tried: Witnesses, *, is_demand: bool = True) -> None:
     if tried.rival:
-        script.set_route(tried.rival, is_demand=True)
+        script.set_route(tried.rival, is_demand=is_demand)
     for point, position in tried.points.items():
-        script.throw(point, OTHER_LEG[position], is_demand=True)
+        script.throw(point, OTHER_LEG[position], is_demand=is_demand)
 
 
 def demand_delay(
@@ -161,11 +161,16 @@ def demand_delay(
     delay: int,
     tried: Witnesses,
     meanwhile: Callable[[], None] = lambda: None,
+    *,
+    leeway: int | None = None,
 ) -> None:
     """Cancel or release the route. It must be held for `delay`, and then be free.
 
     The probes are repeated up to the last moment of the hold. One that is kept waiting may be
     obeyed as soon as the hold ends, so what is judged is when the field first moved.
+
+    With a `leeway`, only the hold is demanded. The route may be freed that much later, and if it
+    is not free then, the check has not been exercised.
     """
     tolerance, orders = script.times.tolerance, tried.orders
     hold = delay - tolerance
@@ -189,8 +194,8 @@ def demand_delay(
             script.order(*order)
     if starts:
         script.wait(hold, mark)
-    script.wait(delay + tolerance + 1, mark)
-    demand_free(script, tried)
+    script.wait(delay + tolerance + (leeway or 0) + 1, mark)
+    demand_free(script, tried, is_demand=leeway is None)
     signs = {f"point {x} is held": f"{x}.lies_{to}" for x, to in tried.points.items()}
     if tried.rival:
         signs[f"route {tried.rival.name} is kept out"] = f"{tried.rival.signal}.proceed"

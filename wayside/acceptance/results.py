@@ -64,9 +64,13 @@ class Check(NamedTuple):
     text: str  # what is demanded
 
     @property
-    def title(self) -> str:
+    def place(self) -> str:
         route = f"route {self.route}, " if self.route else ""
-        return f"{route}rule {RULES[self.rule]}, {self.element}: {self.text}"
+        return f"{route}rule {RULES[self.rule]}, {self.element}"
+
+    @property
+    def title(self) -> str:
+        return f"{self.place}: {self.text}"
 
 
 @dataclass(frozen=True)

@@ -14,12 +14,14 @@ _MAX_REASONS_COUNTED = 1000
 
 
 def failure_lines(outcome: Outcome) -> list[str]:
-    return [f"FAILED  {outcome.check.title}", *(f"  {line}" for line in _details(outcome))]
+    check = outcome.check
+    details = (f"check     {check.text}", *_details(outcome))
+    return [f"FAILED  {check.place}", *(f"  {line}" for line in details)]
 
 
 def _details(outcome: Outcome) -> list[str]:
     return [
-        f"at {format_time(outcome.at or 0)}: {outcome.reason}",
+        f"fails at  {format_time(outcome.at or 0)}: {outcome.reason}",
         f"expected  {outcome.expected}",
         f"saw       {outcome.seen}",
         f"scenario  {outcome.file}",
@@ -36,6 +38,11 @@ def summary_lines(run: Acceptance) -> list[str]:
             lines.append(f"{rule.number or '':>2} {name:21}{passed:8}{failed:8}{missed:15}")
     if tally.marks["not exercised"]:
         lines += ["Not exercised:", *_reason_lines(run)]
+    if tally.impossible:
+        lines.append(
+            f"On this station no test can exercise {tally.impossible} of those from the field."
+            " The record lists them, to be checked in the interlocking's own data."
+        )
     if run.stopped_because:
         lines.append(
             f"Stopped with {run.planned - tally.done} checks not run: {run.stopped_because}"

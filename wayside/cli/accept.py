@@ -139,8 +139,8 @@ def _forecast(run: "AcceptanceRun", rig: "Rig") -> list[str]:
         lines = [f"{counted} cover about {time} of the station's time, in lock step."]
     if run.unordered:
         lines.append(
-            f"{run.unordered} of them will not be exercised, since there is no way to give their"
-            " orders. --operator or --ask gives every order."
+            f"{run.unordered} of them will not be exercised: their orders have no way to go, or"
+            " none that is quick enough. --operator can give every order."
         )
     return lines
 

@@ -38,7 +38,7 @@ class Ways:
 
     def way_of(self, order: Order, station: Station) -> Way | None:
         """The way that `order` takes, or None if there is none."""
-        return "buttons" if self.controls(order, station) else self._other_way
+        return "buttons" if self.controls(order, station) else self.other_way
 
     def controls(self, order: Order, station: Station) -> tuple[str, ...]:
         """The controls of the buttons that give `order`, in turn; none if it takes another way."""
@@ -49,7 +49,8 @@ class Ways:
         return _buttons(order, station)
 
     @property
-    def _other_way(self) -> Way | None:
+    def other_way(self) -> Way | None:
+        """That of an order which has no button."""
         if self.program is not None:
             return "program"
         return "person" if self.person else "lines" if self.lines else None
@@ -85,14 +86,22 @@ class Operator:
 
     def give(self, order: Order, wait: Wait) -> int:
         """Give `order`, letting time pass by `wait`. Returns the moment at which it was given."""
+        ways, station = self._ways, self._bench.station
+        if ways.way_of(order, station) != "buttons":
+            return self._send(order, wait)
+        # Letting go of a button cancels on some desks only, so any other way is taken as well.
+        is_let_go = order[0] == "cancel" and is_switched(order, station)
+        sent = self._send(order, wait) if is_let_go and ways.other_way else None
+        pressed = self._work_buttons(order, wait)
+        return pressed if sent is None else sent
+
+    def _send(self, order: Order, wait: Wait) -> int:
         ways = self._ways
-        match ways.way_of(order, self._bench.station):
+        match ways.other_way:
             case "lines" if self._cycles:
                 due = self._cycles.give(order)
                 wait(due + 1)
                 return due
-            case "buttons":
-                return self._work_buttons(order, wait)
             case "program" if ways.program is not None:
                 self._run(split_command(ways.program, "--operator"), order, wait)
             case "person" if ways.person:

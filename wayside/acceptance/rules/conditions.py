@@ -12,13 +12,17 @@ from wayside.track.route import Route
 
 OBSTRUCTED = "obstructed"  # the one failure of a point that cannot be made by forcing an output
 
+State = Literal[
+    "occupied", "undetected", "detected both ways", "detected the other way", "obstructed"
+]
+
 
 class Failure(NamedTuple):
     """One way in which one condition of a route is false."""
 
     element: str
     column: str
-    state: Literal["occupied", "undetected", "detected both ways", "obstructed"]
+    state: State
 
     def __str__(self) -> str:
         return f"{self.element} is {self.state}"
@@ -30,9 +34,7 @@ class Failure(NamedTuple):
         elif self.state == OBSTRUCTED:
             obstruct(script, self.element)
         else:
-            script.add(
-                steps.Force({self._output(route): self.state != "undetected"}, name=str(self))
-            )
+            script.add(steps.Force(self._outputs(route), name=str(self)))
 
     def mend(self, script: Script, route: Route) -> None:
         if self.state == "occupied":
@@ -40,11 +42,13 @@ class Failure(NamedTuple):
         elif self.state == OBSTRUCTED:
             script.add(steps.Set({f"{self.element}.{OBSTRUCTED}": False}))
         else:
-            script.add(steps.Release((self._output(route),)))
+            script.add(steps.Release(tuple(self._outputs(route))))
 
-    def _output(self, route: Route) -> str:
+    def _outputs(self, route: Route) -> dict[str, bool]:
         position = route.all_points[self.element]
-        return f"{self.element}.{position if self.state == 'undetected' else OTHER_LEG[position]}"
+        lost = {f"{self.element}.{position}": False}
+        false = {f"{self.element}.{OTHER_LEG[position]}": True}
+        return {"undetected": lost, "detected both ways": false}.get(self.state, lost | false)
 
 
 def obstruct(script: Script, point: str) -> None:
@@ -88,7 +92,7 @@ def setting(site: Site, route: Route) -> Iterator[Trial]:
 
 def before(site: Site, route: Route) -> Iterator[Trial]:
     times, signal = site.times, route.signal
-    for failure in _failures(route, obstructions=True):
+    for failure in _failures(route, is_before=True):
         script, point, is_stuck = Script(site), failure.element, failure.state == OBSTRUCTED
         # The other points lie ready, so that no lock on a point can be what holds the signal.
         script.place({point: OTHER_LEG[route.all_points[point]]} if is_stuck else route.all_points)
@@ -112,7 +116,7 @@ def before(site: Site, route: Route) -> Iterator[Trial]:
 
 def after(site: Site, route: Route) -> Iterator[Trial]:
     signal = route.signal
-    for failure in _failures(route, obstructions=False):
+    for failure in _failures(route, is_before=False):
         script = Script(site)
         script.keep_open(route)
         text = f"the signal closes when {failure}, and stays closed"
@@ -126,7 +130,7 @@ def after(site: Site, route: Route) -> Iterator[Trial]:
         yield script.trial()
 
 
-def _failures(route: Route, *, obstructions: bool) -> Iterator[Failure]:
+def _failures(route: Route, *, is_before: bool) -> Iterator[Failure]:
     # A shunting route may enter an occupied destination.
     own = route.sections[:-1] if route.kind == "shunt" else route.sections
     columns = {"sections": own, "overlap": route.overlap, "fouling": route.fouling}
@@ -136,5 +140,6 @@ def _failures(route: Route, *, obstructions: bool) -> Iterator[Failure]:
     for point in route.all_points:
         yield Failure(point, column_of(route, point), "undetected")
         yield Failure(point, column_of(route, point), "detected both ways")
-        if obstructions:
-            yield Failure(point, column_of(route, point), "obstructed")
+        # An obstruction shows only in a throw, and a wrong detection would only start one.
+        last: State = "obstructed" if is_before else "detected the other way"
+        yield Failure(point, column_of(route, point), last)

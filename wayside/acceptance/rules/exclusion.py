@@ -3,10 +3,11 @@
 from collections.abc import Collection, Iterator, Sequence
 
 from wayside.acceptance.movement import Movement
-from wayside.acceptance.probing import demand_refused, is_obstructed
+from wayside.acceptance.probing import demand_refused, is_obstructed, rivals
 from wayside.acceptance.script import Script
 from wayside.acceptance.site import Site
 from wayside.acceptance.trial import Trial
+from wayside.track.elements import OTHER_LEG
 from wayside.track.route import Route
 
 _IN_ONE_TRIAL = 20  # an interrupted run loses the trial that it is in
@@ -30,6 +31,14 @@ def hostile(site: Site, route: Route) -> Iterator[Trial]:
         if other.signal == route.signal:
             yield _from_one_signal(site, route, other)
 
+    # Each of these needs a trial of its own, so a few stand for the rest.
+    script = Script(site)
+    script.set_route(route)
+    named = [x for x in others if x.name in route.hostile or route.name in x.hostile]
+    few = {x.name: x for x in (*rivals(script, route), *named, *others[:1])}
+    for other in few.values():
+        yield _at_once(site, route, other)
+
     # A route that the train itself keeps out has no lock of its own to show.
     script, train = _entered(site, route)
     unmasked = [x for x in others if not is_obstructed(script, x)] if train else []
@@ -40,6 +49,25 @@ def hostile(site: Site, route: Route) -> Iterator[Trial]:
             with script.check("hostile", route.name, other.name, "hostile", text):
                 demand_refused(script, other, route.all_points)
         yield script.trial()
+
+
+def _at_once(site: Site, route: Route, other: Route) -> Trial:
+    """Either may win: some interlockings lock a route only when its points are over."""
+    script = Script(site)
+    wrong = {point: OTHER_LEG[to] for point, to in route.all_points.items()}
+    script.place(wrong if site.has_keys else {})
+    both = {f"{route.signal}.proceed": True, f"{other.signal}.proceed": True}
+    text = f"route {other.name} is refused while the route is still being set"
+    with script.check("hostile", route.name, other.name, "hostile", text):
+        with script.forbidding(
+            {f"signals {route.signal} and {other.signal} are never both open": both}
+        ):
+            script.order("request", route.name)
+            script.order("request", other.name)
+            script.wait(script.opening_time(route) + site.moving_time(other, {}))
+        opened = {f"{route.signal}.proceed": True}
+        script.given(f"signal {route.signal} opens for route {route.name}", opened, 0, 0)
+    return script.trial()
 
 
 def _entered(site: Site, route: Route) -> tuple[Script, bool]:

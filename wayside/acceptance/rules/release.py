@@ -13,7 +13,7 @@ from wayside.acceptance.probing import (
     witnesses,
     witnesses_when_set,
 )
-from wayside.acceptance.rules.conditions import column_of
+from wayside.acceptance.rules.conditions import Failure, column_of
 from wayside.acceptance.script import Script
 from wayside.acceptance.site import Site
 from wayside.acceptance.trial import Trial
@@ -44,6 +44,10 @@ def cancelling(site: Site, route: Route) -> Iterator[Trial]:
                 demand_delay(script, route, "cancel", site.approach_delay(route), tried)
             yield script.trial()
 
+    for section in [each for each in route.approach if each not in route.all_sections][:1]:
+        yield _cancelled_twice(site, route, section)
+        if route.all_points:
+            yield _cancelled_after_a_fault(site, route, section)
     yield from _with_a_train(site, route)
 
 
@@ -56,6 +60,56 @@ def emergency(site: Site, route: Route) -> Iterator[Trial]:
         with script.check("emergency", route.name, element, column, text):
             demand_delay(script, route, "release", site.times.release_delay, tried)
         yield script.trial()
+
+    # This is the case that an emergency release exists for. The first section that leaves a
+    # witness is taken.
+    cases = [(each, witnesses_when_set(site, route, each)[0]) for each in route.sections]
+    for section, tried in ([each for each in cases if each[1].orders] or cases)[:1]:
+        script = opened(site, route, tried)
+        script.occupy(section)
+        script.let_it_be_seen()
+        text = f"with {section} occupied, an emergency release holds {tried.what} for its delay"
+        with script.check("emergency", route.name, section, "sections", text):
+            demand_delay(script, route, "release", site.times.release_delay, tried, leeway=0)
+        yield script.trial()
+
+
+def _approached(site: Site, route: Route, section: str) -> tuple[Script, Witnesses]:
+    tried = witnesses_when_set(site, route, section)[0]
+    script = opened(site, route, tried)
+    script.occupy(section)
+    script.let_it_be_seen()
+    return script, tried
+
+
+def _cancelled_twice(site: Site, route: Route, section: str) -> Trial:
+    """The second order may start the delay again."""
+    (script, tried), gap = _approached(site, route, section), site.times.close_within
+
+    def again() -> None:
+        script.wait(gap)
+        script.order("cancel", route.name)
+
+    text = f"with {section} occupied, cancelling twice does not cut the approach delay short"
+    with script.check("cancelling", route.name, section, "approach", text):
+        leeway = gap + 2 * (site.order_time(("cancel", route.name)) or 0)
+        delay = site.approach_delay(route)
+        demand_delay(script, route, "cancel", delay, tried, again, leeway=leeway)
+    return script.trial()
+
+
+def _cancelled_after_a_fault(site: Site, route: Route, section: str) -> Trial:
+    """The driver has seen the signal open, whatever has closed it since."""
+    (script, tried), point = _approached(site, route, section), next(iter(route.all_points))
+    failure = Failure(point, column_of(route, point), "undetected")
+    failure.cause(script, route)
+    closed = {f"{route.signal}.proceed": False}
+    script.given(f"signal {route.signal} closes", closed, site.times.close_within)
+    failure.mend(script, route)
+    text = f"with {section} occupied, a signal closed by a fault still has the approach delay"
+    with script.check("cancelling", route.name, section, "approach", text):
+        demand_delay(script, route, "cancel", site.approach_delay(route), tried, leeway=0)
+    return script.trial()
 
 
 def _closing(site: Site, route: Route, rule: str, verb: str, text: str) -> Trial:
