@@ -30,9 +30,9 @@ _MAX_SEQUENT_ONE_HOT = 1000  # states: each flip-flop's pin reads every other on
 _MAX_ESPRESSO_ONE_HOT = {True: 8, False: 48}
 # A search with `clear` has three kinds of start to compare, and takes so many times the usual work.
 _WORK_WITH_CLEAR = {Effort.NORMAL: 2.5, Effort.HIGH: 1.2}
-# A small table settles sooner, so at normal effort it gets at most this, times its rows to the
-# power 1.5. That halves the time at 40 rows, and changes nothing above 100.
-_SMALL_WORK_WITH_CLEAR = 3200
+# A small table settles sooner, so at normal effort it gets at most this, times the square of its
+# rows. That is a third of the usual work at 40 rows, and changes nothing above 100.
+_SMALL_WORK_WITH_CLEAR = 320
 # Up to this many states, the detector of one-hot codes costs more than they save.
 _MAX_SHORT_CODES_ONLY = 16
 
@@ -145,7 +145,7 @@ def _fewest_luts(context: SearchContext) -> Logic:
     if may_clear:
         work = context.work * _WORK_WITH_CLEAR[options.effort]
         if options.effort == Effort.NORMAL:
-            work = min(work, _SMALL_WORK_WITH_CLEAR * table.size**1.5)
+            work = min(work, _SMALL_WORK_WITH_CLEAR * table.size**2)
         starts = _starts_with_clear(context, codes[0], work * 0.68)
         return smallest_network(context, starts, work * 0.32, plain)
     if options.searches_code_length and table.states > 3:
