@@ -16,7 +16,8 @@ def copy_examples(target: Path) -> tuple[list[Path], list[Path]]:
     """Gives the files that are now there as shipped, and those that differ and were left alone."""
     if target.exists() and not target.is_dir():
         raise InputError("this is a file, not a folder", place=str(target), cure="Name a folder.")
-    copied, kept = [], []
+    copied: list[Path] = []
+    kept: list[Path] = []
     for source in sorted(folder().rglob("*")):
         if source.is_file() and "__pycache__" not in source.parts:
             path, content = target / source.relative_to(folder()), read_bytes(source)

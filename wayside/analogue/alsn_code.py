@@ -91,7 +91,7 @@ def code_current(keyed: Keying, carrier: int, rate: int) -> Wave:
     """The keyed carrier, with a peak of 1."""
     times = sample_times(keyed, rate)
     is_on = np.searchsorted(np.ravel(keyed.pulses) / 1000, times, side="right") % 2
-    return is_on * np.sin(2 * np.pi * carrier * times)
+    return np.where(is_on, np.sin(2 * np.pi * carrier * times), 0.0)
 
 
 def interference(kind: str, keyed: Keying, rate: int, seed: int = 1) -> Wave:

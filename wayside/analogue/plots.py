@@ -2,6 +2,7 @@
 
 import io
 from pathlib import Path
+from typing import Any
 
 import matplotlib
 import numpy as np
@@ -37,7 +38,7 @@ def save(figure: Figure, path: Path) -> None:
 
 def alsn_figure(sent: Transmission, heard: Reception, swept: Sweep | None, _: Translator) -> Figure:
     figure = Figure((10, 11), layout="constrained")
-    rows = [[name] * 2 for name in ("current", "emf", "filtered", "envelope", "decoder")]
+    rows: list[Any] = [[name] * 2 for name in ("current", "emf", "filtered", "envelope", "decoder")]
     axes = figure.subplot_mosaic([*rows, ["response", "sweep" if swept else "response"]])
     times = np.arange(len(heard.current)) / RATE
     shown = slice(_CYCLES_SHOWN * sent.keyed.cycle * RATE // 1000)

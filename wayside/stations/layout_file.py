@@ -30,7 +30,8 @@ def read_layout(table: Node, devices: Mapping[str, Model]) -> Layout:
     if sum(len(track.of_type(list)) for track in written.elements()) > MAX_TRACK_ITEMS:
         raise written.error(f"the tracks have more than {MAX_TRACK_ITEMS:,} entries")
     plan = Plan(names, [names.read_track(track) for track in written.elements()])
-    motors, reversible = [], []
+    motors: list[str] = []
+    reversible: list[str] = []
     for spot in plan.spots:
         if spot.declared and spot.declared.kind != "derailer":
             motors += spot.declared.motors

@@ -90,7 +90,8 @@ def read_rail_line(table: Node, length: float = RailLine.length) -> RailLine:
     is_tone = given.get("frequency", 0) >= TONE_HZ
     given["jointless"] = table.get("jointless", is_tone).of_type(bool)
     given.setdefault("dry_ballast", max(RailLine.dry_ballast, given.get("ballast", 0)))
-    line = RailLine(**{"length": length} | given)
+    given.setdefault("length", length)
+    line = RailLine(**given)
     if line.drop > line.pick_up:
         raise table.get("drop").error("a receiver cannot drop above its pick-up voltage")
     if line.dry_ballast < line.ballast:

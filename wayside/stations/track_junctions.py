@@ -44,7 +44,8 @@ def junction_of(
     if spot.name in reversing:
         ports["left2"], ports["right2"] = ports["right2"], ports["left2"]
     ways = []
-    for left, _, right in ("1-1", "2-2", *spot.declared.curves):
+    for way in ("1-1", "2-2", *spot.declared.curves):
+        left, right = way.split("-")
         legs: tuple[Leg, ...] = (_SLIP_LEGS[left], _SLIP_LEGS[right])
         if len(motors) < 2:
             legs = ("plus" if left == right else "minus",) if motors else ()

@@ -43,19 +43,21 @@ def judged(fault: str, setting: Setting, usual: Result, result: Result, observe:
     shown = sorted(compare.extra(outputs, end) + compare.missing(outputs, end))
     if not shown:
         unseen = "it changed nothing that the interlocking can see"
-        verdict, remark = verdict or "not exercised", remark if verdict else unseen
-        return Trial(fault, verdict, result, injected, remark=remark, when=setting.when)
+        remark = remark if verdict else unseen
+        return Trial(
+            fault, verdict or "not exercised", result, injected, remark=remark, when=setting.when
+        )
     end = end if setting.is_slow_to_show else min(end, shown[0].time + observe)
     commands = compare.extra(set(station.model.inputs), end)
     reaction = tuple(event for event in commands if event.time >= shown[0].time)
     commanded = {f"{split_signal(event.name)[0]}.proceed" for event in reaction}
     closed = tuple(event for event in compare.extra(commanded, end) if not event.value)
-    if not (verdict or reaction or _is_judged(device, result)):
-        verdict, remark = "not exercised", "no command changed, and no watchdog judges this fault"
+    if is_unjudged := not (verdict or reaction or _is_judged(device, result)):
+        remark = "no command changed, and no watchdog judges this fault"
     before = tuple(x for x in shown if not reaction or x.time < reaction[0].time) or shown[:1]
     return Trial(
         fault,
-        verdict or "passed",
+        verdict or ("not exercised" if is_unjudged else "passed"),
         result,
         injected,
         tuple(before),
