@@ -14,8 +14,9 @@ _SIGNATURES = {
     b"PK\x03\x04": "an Office file or a ZIP archive",
     b"\xd0\xcf\x11\xe0": "an old Office file",
 }
+_DOCUMENTS = (".pdf", ".djvu", ".doc", ".docx", ".odt", ".rtf")
 # Kinds that are never plain text.
-BINARY_KINDS = {
+_BINARY_KINDS = {
     ".pdf": "a PDF document",
     ".djvu": "a DjVu document",
     ".zip": "a ZIP archive",
@@ -24,7 +25,7 @@ BINARY_KINDS = {
     **dict.fromkeys((".xls", ".xlsx", ".ods"), "a workbook"),
 }
 KINDS = {
-    **BINARY_KINDS,
+    **_BINARY_KINDS,
     **dict.fromkeys((".html", ".htm"), "a web page"),
     **dict.fromkeys((".v", ".sv"), "Verilog"),
     **dict.fromkeys((".vhd", ".vhdl"), "VHDL"),
@@ -43,6 +44,17 @@ KINDS = {
 def binary_kind(data: bytes) -> str:
     """What a file is, if its first bytes show that it is not plain text."""
     return next((kind for start, kind in _SIGNATURES.items() if data.startswith(start)), "")
+
+
+def require_writable_kind(path: Path) -> None:
+    """Refuse the name of a PDF or Word document, which no command writes."""
+    if (suffix := path.suffix.lower()) in _DOCUMENTS:
+        raise InputError(
+            f"this name is that of {KINDS[suffix]}, which Wayside does not write",
+            place=str(path),
+            cure="The command's --help says what it writes. A browser can print an .html "
+            "document as PDF.",
+        )
 
 
 def require_output_kind(path: Path | None, suffix: str, *, cure: str = "") -> None:

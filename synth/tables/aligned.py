@@ -26,6 +26,7 @@ _ONE_CELL = re.compile(
     r"(?<=[^\W\d]) = (?=[01]+\b)|(?<=\d) = (?=[01]+\b)|(?<=^→) |(?<=^->) |(?<=\w,) (?=[01]+\b)",
     re.IGNORECASE,
 )
+_CAPTION = re.compile(r" *(table|таблиц[яа]|табл\.) №? ?\d+([.:]| *$| [-–—] \w\w)", re.IGNORECASE)
 _GLUE = "\ue000"
 
 _Words = list[re.Match[str]]
@@ -67,7 +68,7 @@ def _names_initial_state(line: str) -> bool:
 
 def _is_prose(line: str, uses: Counter[str]) -> bool:
     words = line.split()
-    if _names_initial_state(line):
+    if _names_initial_state(line) or (_CAPTION.match(line) and "  " not in line.strip()):
         return True
     if STATE_WORD.match(line.strip()) and len(words[-1]) < 3:
         return False  # as in `Present state y`

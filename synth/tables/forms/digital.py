@@ -183,6 +183,7 @@ def _rows(
         for cube in condition_cubes(arc.condition, inputs)
     ]
     rest = remainder([EVERYTHING], [row.when for row in rows], state.cell)
+    others: list[tuple[int | None, dict[str, str], str]]
     others = [(x.target, x.values, x.condition.place) for x in arcs if not x.condition.text]
     staying = (None if state.leaves_open else at, dict[str, str](), state.cell.place)
     for target, values, place in others or [staying]:

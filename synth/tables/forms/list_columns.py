@@ -92,11 +92,17 @@ def find_list(sheet: list[Row]) -> list[Column]:
             end += 1
         texts = [cell.text for cell in rows[at]]
         body = [x for x in rows[start:end] if [cell.text for cell in x] != texts]  # a new page
-        columns = [Column(each, [x[n] for x in body]) for n, each in enumerate(headings)]
-        columns = [x for x in columns if filled(x.cells) or (x.headings and x.says(OUTPUT))]
+        columns = [Column(each, [_whole(x[n]) for x in body]) for n, each in enumerate(headings)]
+        columns = [x for x in columns if filled(x.cells) or (x.headings and not x.says(REMARKS))]
         if body and _find_states(columns):
             return columns
     return []
+
+
+def _whole(cell: Cell) -> Cell:
+    """`1` for the `1.0` or `1.00E+00` of a spreadsheet."""
+    is_bit = re.fullmatch(r"[01](?:[.,]0+(?:[eE]\+0+)?|[eE]\+0+)", cell.text)
+    return Cell(cell.text[0], cell.place) if is_bit else cell
 
 
 def _with_next_marks(row: Row) -> Row:
@@ -145,11 +151,9 @@ def _find_states(columns: list[Column]) -> bool:
     later = [column for column in headed if column.role == Role.NEXT]
     if not later:
         return False
-    before = [x for x in columns[: columns.index(later[0])] if x.headings and not x.role]
-    variables = {key(column.variable) for column in later} - {""}
-    present = [x for x in before if x.says(PRESENT) and not x.says(INPUT) and not x.says(OUTPUT)]
-    present = present or [x for x in before if key(x.name) in variables]
-    present = present or [x for x in before if wording.INITIAL_STATE.match(x.heading.text)]
+    others = [column for column in headed if not column.role]
+    before = [column for column in others if columns.index(column) < columns.index(later[0])]
+    present = _present(before, later) or _present(others, later)
     if len(present) != len(later) or not all(column.cells[0].text for column in present):
         return False
     if len(later) > 1 and not all(column.is_bits for column in present + later):
@@ -165,6 +169,15 @@ def _find_states(columns: list[Column]) -> bool:
             return False  # a grid: several of its columns hold next states
     targets = {target_key(cell).lstrip("0") for cell in later[0].cells}
     return later[0].is_bits or not targets.isdisjoint(each.lstrip("0") for each in states)
+
+
+def _present(columns: list[Column], later: list[Column]) -> list[Column]:
+    variables = {key(column.variable) for column in later} - {""}
+    return (
+        [x for x in columns if x.says(PRESENT) and not x.says(INPUT) and not x.says(OUTPUT)]
+        or [x for x in columns if key(x.name) in variables]
+        or [x for x in columns if wording.INITIAL_STATE.match(x.heading.text)]
+    )
 
 
 def _stated_role(column: Column, is_first: bool) -> Role:

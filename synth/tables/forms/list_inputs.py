@@ -60,8 +60,15 @@ def settle_ports(columns: list[Column], present: Row, account: Account) -> None:
     given = {key(name) for name in account.hints.inputs}
     named = [x for x in open_ if {key(n) for n in names_of(x, 1) or [x.name]} <= given]
     last = max(at for at, column in enumerate(columns) if column.role == Role.NEXT)
+    is_shuffled = any(column.role == Role.PRESENT for column in columns[last:])
     for column in open_:
-        is_input = columns.index(column) < last or re.fullmatch(r"[xXхХ]\d*", column.name)
+        if is_shuffled and not named and not re.fullmatch(r"[xyzXYZху]\d*", column.name):
+            cure = "Name the inputs with --inputs."
+            raise column.heading.error(
+                f"{column.heading.quoted} may be an input or an output", cure
+            )
+        is_before = columns.index(column) < last and not is_shuffled
+        is_input = is_before or re.fullmatch(r"[xXхХ]\d*", column.name)
         column.role = Role.INPUT if (column in named if named else is_input) else Role.OUTPUT
     inputs = [column for column in columns if column.role == Role.INPUT]
     for column in inputs if not named else ():

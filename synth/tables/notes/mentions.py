@@ -13,7 +13,7 @@ _ENDINGS = "АЯОЕИІЬЙУЮ"
 
 
 class Mention(NamedTuple):
-    index: int  # among the names
+    number: int  # among the names
     start: int
     end: int
     is_sure: bool  # not so for the article `a`, or the 1 of `Table 1`

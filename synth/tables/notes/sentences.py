@@ -112,14 +112,14 @@ class NoteReader:
         """Obey the likes of `After a reset the state is B`."""
         found = self._states.find(text)
         for named in (_sure(found) or found, found[-1:]):
-            if len({mention.index for mention in named}) != 1:
+            if len({mention.number for mention in named}) != 1:
                 continue
             rest = without(text, named)
             others = _sure(self._states.find(rest)) + _sure(self._ports.find(rest))
             is_said = wording.BEGINNING.search(rest) and is_plain(rest) and named[0].is_sure
             is_said = is_said or (wording.INITIAL_STATE.search(rest) and _is_at_an_end(text, named))
             if not others and ((is_said and is_plain(rest)) or _STARTS.fullmatch(rest)):
-                state = self._automaton.states[named[0].index]
+                state = self._automaton.states[named[0].number]
                 self._account.initial_marks.append((state, note))
                 return f"the initial state is {state}"
         return ""
@@ -133,7 +133,7 @@ class NoteReader:
         words = [word for word in words_of(rest) if not CODE.match(word)]
         if not given or not CODE.search(rest) or not _is_heading(" ".join(words)):
             return ""
-        self._codes |= {mention.index: (code, note) for mention, code in given}
+        self._codes |= {mention.number: (code, note) for mention, code in given}
         return "the states' codes"
 
     def _require_no_row(self, note: Cell) -> None:
@@ -163,27 +163,27 @@ class NoteReader:
         if is_remark and not wording.BEGINS_HERE.search(rest):
             return ""
         if wording.BEGINNING.search(rest) and (named or (found and not is_label)):
-            if {x.index for x in named or found} != {first} or wording.NEGATION.search(rest):
+            if {x.number for x in named or found} != {first} or wording.NEGATION.search(rest):
                 self.doubt_initial(note)
                 return "passed over, since --initial is given"
             if named:
                 self._account.initial_marks.append((self._automaton.states[first], note))
             return "agrees that the first state is the initial one"
         if not named:
-            is_said = wording.BEGINNING.search(text) and wording.ROW.search(text)
-            is_said = (is_said or wording.INITIAL_STATE.search(text)) and not is_label
+            names_a_row = wording.BEGINNING.search(text) and wording.ROW.search(text)
+            is_said = (names_a_row or wording.INITIAL_STATE.search(text)) and not is_label
             is_marked = self._account.initial_marks and re.search("arrow|стріл|стрел|→|>", text)
             if is_said and not is_marked and not wording.FIRST_ROW.search(text):
                 self.doubt_initial(note)
             return ""
-        states = {mention.index for mention in named}
+        states = {mention.number for mention in named}
         if _sure(self._ports.find(rest)) and wording.RULE.search(rest):
             return ""  # a rule about a port, which --initial must not excuse
         if clauses and len(states) == 1 and not wording.RULE.search(rest.lstrip(" =")):
             if not is_comment:
-                self._described.setdefault(named[0].index, note)
+                self._described.setdefault(named[0].number, note)
             return "describes a state"
-        if len({mention.index for mention in found}) == len(self._automaton.states) > 1:
+        if len({mention.number for mention in found}) == len(self._automaton.states) > 1:
             if _is_heading(re.sub(r"^\w ?= ?\{", "", without(text, found))) and not re.search(
                 "[→>]", rest
             ):
@@ -191,7 +191,7 @@ class NoteReader:
         if is_comment and (
             len(
                 {
-                    x.index
+                    x.number
                     for x in found
                     if x.is_sure or text[x.start].isupper() or text[x.start].isdigit()
                 }
@@ -200,7 +200,7 @@ class NoteReader:
             or states == {first}
         ):
             return ""
-        self._doubt_state(note, named[0].index)
+        self._doubt_state(note, named[0].number)
         return "passed over, since --initial is given"
 
     def _about_ports(self, note: Cell, text: str, *, is_lenient: bool) -> str:
@@ -215,7 +215,7 @@ class NoteReader:
                 raise note.error(f"the note {note.quoted} seems to invert a signal", cure)
         is_doubtful = is_about_ports and self._is_doubtful_order(text, rest, named)
         if is_doubtful or (not named and self._orders_unknown_names(text)):
-            if self._account.hints.inputs and all(x.index < inputs for x in named):
+            if self._account.hints.inputs and all(x.number < inputs for x in named):
                 return "passed over, since --inputs is given"
             raise note.error(
                 f"the note {note.quoted} seems to give the order of the bits",
@@ -230,7 +230,7 @@ class NoteReader:
         has_states = bool(_sure(self._states.find(rest)))
         clauses = _legend(text, named, verbs=False)
         is_introduced = all(_is_introduced(text, x, named) for x in named)
-        is_words = all(re.fullmatch(r"[^\W\d]{3,}", self._port_names[x.index]) for x in named)
+        is_words = all(re.fullmatch(r"[^\W\d]{3,}", self._port_names[x.number]) for x in named)
         if is_lenient or (_is_heading(rest) and not is_rule) or self._lists_bits(text, named):
             if is_lenient or not (is_rule and has_states):
                 return "" if note.text.startswith("#") else "names the ports"
@@ -238,9 +238,9 @@ class NoteReader:
             return "describes a port"
         if (is_introduced or is_words) and not is_rule:
             return "names the ports"
-        if self._account.hints.inputs and all(x.index < inputs for x in named) and not has_states:
+        if self._account.hints.inputs and all(x.number < inputs for x in named) and not has_states:
             return "passed over, since --inputs is given"
-        raise self._unclear_port(note, named[0].index)
+        raise self._unclear_port(note, named[0].number)
 
     def _unclear_port(self, note: Cell, port: int) -> InputError:
         is_input = port < len(self._automaton.inputs)
@@ -253,7 +253,7 @@ class NoteReader:
 
     def _lists_bits(self, text: str, named: list[Mention]) -> bool:
         """Whether it lists the inputs or the outputs just as their bits were taken."""
-        names = tuple(self._port_names[mention.index] for mention in named)
+        names = tuple(self._port_names[mention.number] for mention in named)
         if len(named) == 2 and re.fullmatch(
             r"[ ,]*(…|\.\.+|-)[ ,]*", text[named[0].end : named[1].start]
         ):
@@ -270,7 +270,7 @@ class NoteReader:
         order = self._account.bit_order
         if len(order) < 2 and len(self._automaton.outputs) < 2:
             return False
-        names = tuple(self._port_names[mention.index] for mention in named)
+        names = tuple(self._port_names[mention.number] for mention in named)
         is_run = all(not text[a.end : b.start].strip(" ,") for a, b in pairwise(named))
         for taken in (order, self._account.output_order) if is_run else ():
             if names != taken and sorted(names) == sorted(taken):
@@ -296,7 +296,7 @@ class NoteReader:
         return bool(wording.SIGNIFICANCE.search(text))
 
     def _is_leftmost(self, rest: str, named: list[Mention]) -> bool:
-        names = tuple(self._port_names[mention.index] for mention in named)
+        names = tuple(self._port_names[mention.number] for mention in named)
         is_first = names in (self._account.bit_order[:1], self._automaton.outputs[:1])
         return is_first and bool(wording.LEFTMOST.search(rest) and wording.POSITION.search(rest))
 
