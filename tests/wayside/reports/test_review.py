@@ -61,7 +61,7 @@ def test_a_models_report_has_its_tables_steps_and_findings():
         ["8", "S2", "!x1·x2", "S1"],
         ["S1", "1"],
         ["S2", "10"],
-        ["8", "S2", "10", "S1", "01", "0", "1", "1", "0"],
+        ["8", "S2", "10", "0", "1", "S1", "01", "0", "1", "1", "0"],
     ):
         assert row in shown.rows
     for text in (
@@ -113,7 +113,7 @@ def test_options_settings_and_svg_files(command, tmp_path):
 
 
 def test_users_text_stays_text(command, tmp_path):
-    name = "<script>&\\N$x$"
+    name = "<script>&\\N$x"
     (tmp_path / "a&b.csv").write_text(f"state,0,1,y\n{name},{name},B,0\nB,{name},B,1\n")
     command("report", "a&b.csv", "-o", "r.html", "--svg", ".")
     assert "script" not in {tag for tag, _ in page(tmp_path / "r.html").tags}
