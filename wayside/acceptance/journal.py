@@ -102,6 +102,8 @@ class Journal:
         for end, place, outcomes in self._trials(with_runs=False):
             if place < self.next:
                 raise self._damaged("its trials are out of order")
+            if place[1] != (self.next[1] if place[0] == self.next[0] else 0):
+                raise self._damaged("a trial is missing")
             whole, self.next = end, (place[0], place[1] + 1)
             self._failures += sum(each.mark == "failed" for each in outcomes)
         with self._writing(), self.path.open("r+b") as file:

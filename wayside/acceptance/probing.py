@@ -40,8 +40,8 @@ def rivals(
     sections: Collection[str] | None = None,
     points: Mapping[str, Position] | None = None,
 ) -> list[Route]:
-    """Routes that only these sections of the route keep out, or its `hostile` column if it is
-    whole. Enough of them to try each section that can be tried, the quickest first."""
+    """Routes that only these sections of the route keep out: enough of them to try each section
+    that can be tried, the quickest first. Then those that only the `hostile` column keeps out."""
     site, held = script.site, route.all_points if points is None else points
     candidates = [
         other
@@ -57,7 +57,8 @@ def rivals(
             if not chosen or site.can_give(("request", other.name)):
                 chosen.append(other)
             untried -= set(other.sections)
-    return chosen or (candidates[:1] if sections is None else [])
+    named = (x for x in candidates if x.name in route.hostile or route.name in x.hostile)
+    return chosen + [other for other in named if not route.clashes_with(other)]
 
 
 def demand_locked(script: Script, points: Mapping[str, Position]) -> None:

@@ -1,11 +1,14 @@
 import re
+from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from wayside.cli.accept_panel import on_panel
 from wayside.cli.rig_options import RigOptions, StationArgument, with_rig_options
 from wayside.cli.run import JunitOption, require_apart
+from wayside.cli.serve import Command as Command
 from wayside.cli.shared import progress
 from wayside.cli.stopping import stopping
 from wayside.languages import Language
@@ -13,6 +16,7 @@ from wayside.progress import Meter, rough_duration
 
 if TYPE_CHECKING:
     from wayside.acceptance import AcceptanceRun, Outcome
+    from wayside.panel.acceptance import AcceptanceProgress
     from wayside.scenarios.rig import Rig
 
 MAX_FAILURES_SHOWN = 20
@@ -67,6 +71,10 @@ def accept(
         int | None,
         typer.Option(min=1, help="Processes in lock step; by default one for each core."),
     ] = None,
+    panel: Annotated[
+        str | None,
+        typer.Option(metavar="[HOST:PORT]", help="Show progress and failures in a browser."),
+    ] = None,
     language: Annotated[
         Language, typer.Option("--lang", help="The language of the record, and of --ask.")
     ] = Language.EN,
@@ -93,7 +101,7 @@ def accept(
             write_junit(junit, run.result)
         write_records(records, run.result, language, signing)
 
-    with options.rig(station, language) as rig:
+    with options.rig(station, language) as rig, ExitStack() as stack:
         folder = out or Path("acceptance", re.sub(r"[^\w-]+", "-", station.stem))
         require_apart(station_files(station), [junit, *records, folder / NAME])
         rules = [word.strip() for each in rule or () for word in each.split(",")]
@@ -111,15 +119,16 @@ def accept(
         print(*_forecast(run, rig), sep="\n", flush=True)
         if estimate:
             return
+        shown = None if panel is None else stack.enter_context(on_panel(run, panel, language))
         write_outputs()  # a run that is killed must not leave the last run's verdict
         try:
-            _run(run, rig, fail_fast)
+            _run(run, rig, fail_fast, shown)
         except KeyboardInterrupt:
             progress("Interrupted. To go on, give the same command with --resume.")
             raise
         finally:
             write_outputs()
-    print(*summary_lines(run.result), sep="\n")
+        print(*summary_lines(run.result), sep="\n", flush=True)
     if run.result.verdict != "passed":
         raise typer.Exit(1)
 
@@ -145,7 +154,9 @@ def _forecast(run: "AcceptanceRun", rig: "Rig") -> list[str]:
     return lines
 
 
-def _run(run: "AcceptanceRun", rig: "Rig", fail_fast: bool) -> None:
+def _run(
+    run: "AcceptanceRun", rig: "Rig", fail_fast: bool, shown: "AcceptanceProgress | None"
+) -> None:
     from wayside.acceptance.summary import failure_lines
 
     meter = Meter("Checks", run.result.planned - run.result.tally.done)
@@ -160,6 +171,8 @@ def _run(run: "AcceptanceRun", rig: "Rig", fail_fast: bool) -> None:
                 print(*failure_lines(outcome), sep="\n", flush=True)
             elif failures == MAX_FAILURES_SHOWN + 1:
                 print(f"Further failures are in {run.journal.folder} only.", flush=True)
+        if shown:
+            shown.report(outcome)
         meter.advance()
 
     with stopping(rig.interrupt), meter:
