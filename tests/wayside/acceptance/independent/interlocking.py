@@ -7,7 +7,8 @@ file only when a rule demands that.
     wayside routes loop.toml > routes.csv
     wayside accept loop.toml --lock-step "python interlocking.py loop.toml routes.csv --style slow"
 
-It knows points, track circuits, buttons, and entry, exit and shunting signals. Times are in ms.
+It knows points, track circuits, buttons, and entry, exit and shunting signals. Times are in ms,
+and the late styles are late by as much as a cycle of 100 ms allows.
 """
 
 import argparse
@@ -52,6 +53,10 @@ class Style:
     """The choices that the rules leave open."""
 
     keeps_orders: bool = False  # An order that cannot be carried out waits, and is not refused.
+    one_order: bool = False  # No route starts while another is being set.
+    needs_detection: bool = False  # A route does not throw a point that is not detected.
+    restores_points: bool = False  # Points return to plus when their route is released.
+    starts_in_doubt: bool = False  # After a reset, everything has yet to earn trust.
     by_sections: bool = False  # Release follows the train, and does not wait for the whole route.
     needs_approach: bool = False  # A train counts only if it came from the approach.
     one_motor: bool = False  # Routes throw their points one after another.
@@ -88,11 +93,21 @@ STYLES = {
         one_motor=True,
         late_closing=True,
         late_trust=True,
+        one_order=True,
+        needs_detection=True,
+        starts_in_doubt=True,
         throws_back=True,
         falls_to_yellow=True,
         guards_destination=True,
     ),
-    "eager": Style(keeps_orders=True, late_delays=True, late_cut=True, reopens=True, idles=False),
+    "eager": Style(
+        keeps_orders=True,
+        late_delays=True,
+        late_cut=True,
+        reopens=True,
+        restores_points=True,
+        idles=False,
+    ),
 }
 
 
@@ -273,7 +288,8 @@ class Interlocking:
         return self.field[f"{section}.free"]
 
     def trusted(self, name):
-        return self.reached(self.trusted_from.get(name, 0))
+        at_first = self.trust_time if self.style.starts_in_doubt else 0
+        return self.reached(self.trusted_from.get(name, at_first))
 
     def surely_free(self, sections):
         """Tell whether sections have been free for longer than a loss of shunt lasts."""
@@ -346,12 +362,15 @@ class Interlocking:
     def can_start(self, route):
         for lock in self.locks.values():
             if (
-                route.name in lock.route.hostile
+                (self.style.one_order and not lock.opened)
+                or route.name in lock.route.hostile
                 or lock.route.name in route.hostile
                 or set(route.sections) & set(lock.held)
                 or any(route.points.get(p, way) != way for p, way in lock.points().items())
             ):
                 return False
+        if self.style.needs_detection and not all(map(self.lies, route.points)):
+            return False
         return self.surely_free(self.needed_free(route)) and all(
             self.in_place(point, way) or self.surely_free(self.station.points[point])
             for point, way in route.points.items()
@@ -370,6 +389,9 @@ class Interlocking:
             self.set_route(lock)
         if self.reached(lock.frees_at):
             del self.locks[route.name]
+            if self.style.restores_points:
+                for point in filter(self.lies, route.points):
+                    self.obey("throw", point, "plus")
             self.look_again()
 
     def set_route(self, lock):
