@@ -7,6 +7,9 @@ import typer
 from synth.errors import InputError
 from synth.support.files import write_atomically
 from synth.support.units import parse_milliseconds
+from wayside.cli.rig_options import RigOptions
+from wayside.cli.serve import Command as Command
+from wayside.cli.serve import run_live
 from wayside.cli.shared import progress
 from wayside.languages import Language, Translator
 
@@ -44,6 +47,10 @@ def commission(
         Path | None,
         typer.Option(metavar="FILE.html", help="The sheet to sign; beside the station if none."),
     ] = None,
+    panel: Annotated[
+        str | None,
+        typer.Option(metavar="[HOST:PORT]", help="Ask the questions in a browser."),
+    ] = None,
     language: Annotated[
         Language, typer.Option("--lang", help="The language of the questions and the sheet.")
     ] = Language.EN,
@@ -56,7 +63,7 @@ def commission(
     """
     from wayside.cli.commission_dialogue import converse
     from wayside.cli.run import require_apart
-    from wayside.commissioning.engine import Commissioning
+    from wayside.commissioning.engine import DEFAULT_WAIT_MS, Commissioning
     from wayside.commissioning.journal import Journal
     from wayside.commissioning.loops import loops_path
     from wayside.link.board import BoardBench
@@ -74,6 +81,12 @@ def commission(
     if not urls:
         cure = "Give it as --port COM4 or --port /dev/ttyUSB1. To try without a board: sim://."
         raise InputError("the check needs the board's port", cure=cure)
+    if panel is not None:
+        if loop or restart or sheet or only_round is not None or wait_ms != DEFAULT_WAIT_MS:
+            cure = "Leave out --loop, --round, --wait, --restart and --sheet."
+            raise InputError("the panel has its own choices", place="--panel", cure=cure)
+        _check_on_panel(station, file, urls, panel, _)
+        return
     rounds = _rounds(station, file) if loop else []
     if only_round is not None and not 1 <= only_round <= len(rounds):
         cause = f"the rounds are 1 to {len(rounds)}" if loop else "rounds are for --loop"
@@ -102,6 +115,31 @@ def commission(
             converse(check, bench, _)
             chain_faults = check.chain_faults
     _summarise(journal, chain_faults, sheet, _)
+
+
+def _check_on_panel(
+    station: "Station", file: Path, urls: list[str], address: str, _: Translator
+) -> None:
+    """Until Ctrl-C. The summary and the exit status are those of the last check that was made."""
+    from wayside.commissioning.journal import Journal
+    from wayside.link.port_urls import is_simulated_url
+
+    is_simulated = any(map(is_simulated_url, urls))
+    journals = [Journal(station, x, is_simulated=is_simulated) for x in ([], [{}])]
+
+    def written_at(journal: Journal) -> int:
+        return journal.path.stat().st_mtime_ns if journal.path and journal.path.exists() else 0
+
+    before = max(map(written_at, journals))
+    run_live(file, RigOptions(ports=urls), address, _.language, tab="wiring")
+    if written_at(journal := max(journals, key=written_at)) == before:
+        print(_("The wiring check has not been started."))
+        raise typer.Exit(1)
+    if journal.rounds:
+        journal.rounds = _rounds(station, file)
+    journal.resume()
+    assert journal.path
+    _summarise(journal, (), journal.path.with_suffix(".html"), _)
 
 
 def _rounds(station: "Station", file: Path) -> list["Round"]:

@@ -78,11 +78,13 @@ def run_live(
     log: Path | None = None,
     automatic_trains: bool = False,
     journal_folder: Path | None = None,
+    tab: str = "",
     when_shown: Callable[[str], object] = lambda url: None,
 ) -> None:
     """Run a station in real time until Ctrl-C. `when_shown` gets the address of the panel.
 
-    `journal_folder` is for acceptance runs that are started from the panel.
+    `journal_folder` is for acceptance runs that are started from the panel, and `tab` is the one
+    that the printed address opens.
     """
     from wayside.bench.log import recording
     from wayside.bench.patient_twin import PatientTwin
@@ -138,6 +140,8 @@ def run_live(
                 tell=_tell_finding,
             )
             url = stack.enter_context(shown)
+            if tab:
+                service.descriptions[-1] = service.descriptions[-1].replace(url, f"{url}#{tab}")
         if log:
             stack.enter_context(recording(bench, log))
         if lock_step:

@@ -5,6 +5,7 @@ from typing import Any
 
 from synth.errors import InputError, WaysideError
 from synth.support.files import write_atomically
+from wayside.commissioning.diagnosis import Verdict
 from wayside.commissioning.engine import Commissioning, is_simulated
 from wayside.commissioning.journal import Journal
 from wayside.commissioning.lines import bench_lines
@@ -29,7 +30,7 @@ class WiringCheck:
         self._trouble = ""
         self._shown: Prompt | None = None
         self._question = 0  # counts the prompts, so that an answer cannot land on a later one
-        self._plugged = 0
+        self._plugged = self._passed_earlier = 0
         self._simulated = [x.port for x in bench.sessions if isinstance(x.port, SimulatedPort)]
 
     def close(self) -> None:
@@ -72,6 +73,8 @@ class WiringCheck:
         journal, prompt = check.journal, check.prompt if self.is_running else None
         notes = [*map(_.message, filter(None, [*check.disturbances[-3:], self._trouble]))]
         notes += remarks(journal, () if prompt else check.chain_faults, _)
+        if self._passed_earlier:
+            notes.append(_("Lines that passed earlier: {count}.", count=self._passed_earlier))
         if journal.is_simulated:
             notes.append(_("The board was simulated, so this says nothing of real wires."))
         return {
@@ -111,6 +114,10 @@ class WiringCheck:
         journal = Journal(self._bench.station, rounds, is_simulated=is_simulated(self._bench))
         if not restart:
             journal.resume()
+        numbers = range(1, len(rounds) + 1)
+        if all(map(journal.is_round_passed, numbers)):  # loops cost no work to check again
+            journal.forget_rounds(numbers)
+        self._passed_earlier = sum(x.verdict == Verdict.PASSED for x in journal.outcomes.values())
         journal.record([])
         self._check = check = Commissioning(self._bench, journal)
         check.round = 0  # so that it asks for the first round to be plugged, too

@@ -26,7 +26,7 @@ export function showVerdict(node, verdict) {
   const words = {
     passed: _("verdict|passed"),
     failed: _("verdict|failed"),
-    incomplete: _("panel|incomplete"),
+    incomplete: _("verdict|incomplete"),
   };
   node.dataset.verdict = verdict;
   write(node, words[verdict] ?? "");

@@ -45,14 +45,17 @@ const showPrompt = onChange((prompt) => {
   });
   const buttons = prompt.answers.map(([answer, label]) => {
     const names = () => (answer === "lines" ? new FormData(form).getAll("line") : []);
-    const onclick = () => command({ wiring: answer, question: prompt.number, names: names() });
+    // The second half of a double click would answer a question that nobody has read.
+    const onclick = (event) => {
+      if (event.detail < 2) command({ wiring: answer, question: prompt.number, names: names() });
+    };
     return element("button", { value: answer, onclick }, label);
   });
   form.replaceChildren(
     element("p", { className: "question" }, prompt.text),
-    element("p", { className: "answers" }, ...buttons),
     element("div", { className: "choices" }, ...choices),
     element("ul", {}, ...prompt.loops.map((text) => element("li", {}, text))),
+    element("p", { className: "answers" }, ...buttons),
   );
 });
 
