@@ -38,7 +38,7 @@ def demo(
         if not no_browser:  # on a thread, since some browsers do not return until they are closed
             threading.Thread(target=webbrowser.open, args=[url], daemon=True).start()
 
-    with TemporaryDirectory(prefix="wayside-demo-") as journal_folder:
+    with TemporaryDirectory(prefix="wayside-demo-", ignore_cleanup_errors=True) as journal_folder:
         run_live(
             folder() / "reference.toml",
             RigOptions(reference=True),

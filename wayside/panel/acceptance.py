@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from wayside.acceptance import AcceptanceRun, Outcome
 
 MAX_FAILURES = 100  # as many as the journal keeps the events of
+_CLOSING_SECONDS = 5  # a run cannot be stopped while it is being planned
 
 
 class AcceptanceProgress:
@@ -40,7 +41,7 @@ class AcceptanceProgress:
     def close(self) -> None:
         self._stop()
         if self._thread:
-            self._thread.join()
+            self._thread.join(_CLOSING_SECONDS)
 
     def follow(self, run: "AcceptanceRun") -> None:
         """A resumed run brings its earlier failures with it."""
@@ -108,7 +109,7 @@ class AcceptanceProgress:
             "title": _title(outcome, _),
             "element": outcome.check.element,
             "reason": _.message(outcome.reason),
-            "expected": _.message(_.message(outcome.expected, "expected")),
+            "expected": _.message(outcome.expected, "expected"),
             "seen": _.message(_.message(outcome.seen, "seen")),
             "at": outcome.at or 0,
             "file": str(outcome.file or ""),
@@ -122,7 +123,7 @@ class AcceptanceProgress:
             self._run, self._failures, self._trouble = None, [], ""
             self._is_running, self._is_stopping = True, False
             self._number += 1
-            self._thread = threading.Thread(target=self._work, args=[routes], name="acceptance")
+            self._thread = threading.Thread(target=self._work, args=[routes], daemon=True)
             self._thread.start()
 
     def _stop(self) -> None:

@@ -4,6 +4,7 @@ import pytest
 
 from synth.errors import InputError
 from tests.wayside.panel.rig import halt
+from wayside.cli import main
 from wayside.languages import Translator
 from wayside.link.board import BoardBench
 from wayside.panel.controller import Controller
@@ -75,3 +76,15 @@ def test_loops_are_asked_for_and_then_need_nobody(panel, bench):
         answer(panel, bench, "yes")
     assert set(verdicts(panel).values()) == {"passed"}
     assert "simulated" in panel.wiring.view(EN)["notes"][-1]
+
+
+def test_the_command_does_not_succeed_on_a_panel_where_nothing_was_checked(
+    tmp_path, monkeypatch, capsys
+):
+    monkeypatch.setattr("wayside.cli.commission.run_live", lambda *_, **__: None)
+    command = ["commission", str(halt(tmp_path).path), "--port", "sim://", "--panel"]
+    with pytest.raises(SystemExit, match="1"):
+        main(command)
+    assert "has not been started" in capsys.readouterr().out
+    with pytest.raises(SystemExit, match="2"):
+        main([*command, "--restart"])
