@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from synth.errors import InputError
+from synth.support.file_kinds import require_writable_kind
 from synth.support.files import write_atomically
 from wayside.cli.rig_options import RigOptions, StationArgument, require_runnable, with_rig_options
 from wayside.cli.rig_options import SilenceOption as SilenceOption
@@ -104,6 +105,7 @@ def require_apart(inputs: Iterable[Path], outputs: Iterable[Path | None]) -> Non
         if path.resolve() in taken:
             cure = "Give each output a name of its own."
             raise InputError("this command uses the file already", place=str(path), cure=cure)
+        require_writable_kind(path)
         taken.add(path.resolve())
 
 
