@@ -106,7 +106,9 @@ def _everywhere_and_singly(
     if method in ("may_start", "motor_time", "is_detected"):
         yield from (Mutant(group, kind, "", x, partial(make, x)) for x in plan.points)
     elif method == "is_steadily_free":
-        sections = dict.fromkeys(x for route in plan.routes.values() for x in route.sections)
+        sections = dict.fromkeys(
+            x for y in plan.routes.values() for x in (*y.all_sections, *y.approach)
+        )
         yield from (Mutant(group, kind, "", x, partial(make, x)) for x in sections)
     elif method != "_is_open_for_trains":
         yield from (Mutant(group, kind, x, "", partial(make, x)) for x in plan.routes)

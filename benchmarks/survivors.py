@@ -1,6 +1,7 @@
 """Why a mutant that no rule catches is no different in the field, for mutants.py."""
 
 from benchmarks.mutations import Mutant
+from wayside.acceptance.probing import points_taken
 from wayside.acceptance.site import Site
 from wayside.track.route import Route
 
@@ -37,7 +38,7 @@ def _has_a_second_section(route: Route) -> bool:
 
 def _is_kept_apart_by_points(site: Site, route: Route) -> bool:
     return all(
-        any(other.all_points.get(point, to) != to for point, to in route.all_points.items())
+        points_taken(route.all_points, other)
         for other in site.hostile_to(route)
         if not set(other.sections).isdisjoint(route.sections)
     )

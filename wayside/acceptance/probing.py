@@ -34,6 +34,12 @@ def is_obstructed(script: Script, route: Route) -> bool:
     return any(script.site.is_under(point, script.occupied) for point in wrong)
 
 
+def points_taken(held: Mapping[str, Position], other: Route) -> dict[str, Position]:
+    """Those of the held points that the other route needs the other way."""
+    needs = other.all_points
+    return {point: to for point, to in held.items() if needs.get(point, to) != to}
+
+
 def rivals(
     script: Script,
     route: Route,
@@ -47,11 +53,11 @@ def rivals(
         other
         for other in site.hostile_to(route)
         if other.signal != route.signal
-        and all(other.all_points.get(point, to) == to for point, to in held.items())
+        and not points_taken(held, other)
         and not is_obstructed(script, other)
     ]
     candidates.sort(key=lambda x: (not site.can_give(("request", x.name)), script.opening_time(x)))
-    chosen, untried = [], set(route.sections if sections is None else sections)
+    chosen, untried = list[Route](), set(route.sections if sections is None else sections)
     for other in candidates:
         if not untried.isdisjoint(other.sections):
             if not chosen or site.can_give(("request", other.name)):
@@ -74,8 +80,7 @@ def demand_unmoved(script: Script, points: Mapping[str, Position]) -> None:
 
 def demand_refused(script: Script, rival: Route, held: Mapping[str, Position] = {}) -> None:
     """Neither does its signal open, nor does it take the `held` points. It may be kept waiting."""
-    needs = rival.all_points
-    staying = {f"{x}.lies_{to}": True for x, to in held.items() if needs.get(x, to) != to}
+    staying = {f"{x}.lies_{to}": True for x, to in points_taken(held, rival).items()}
     script.order("request", rival.name)
     script.demand(
         f"route {rival.name} is refused",

@@ -74,6 +74,7 @@ def typical_time(site: Site, trial: Trial) -> int:
         if site.has_keys:
             turns = [x for x, to in route.all_points.items() if to == "minus"]
             turns += 2 * [x for x, to in route.points.items() if to == "plus"][-1:]
+            time += times.close_within
             time += sum(site.throw_time(point) + REACTION_MS for point in turns)
     return time
 
@@ -128,7 +129,7 @@ def _verify(script: Script, unrest: Unrest) -> None:
         for point in site.points:
             if script.lies.get(point) == "plus" and (point in lasts or unrest.is_unknown):
                 script.throw(point, "minus")
-            script.place({point: "plus"})
+        script.place(dict.fromkeys(site.points, "plus"))
     quiet = {f"{signal}.proceed": False for signal in site.signals}
     quiet |= {f"{section}.free": True for section in site.sections}
     quiet |= {f"{point}.motor": False for point in site.points}

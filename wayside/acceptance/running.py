@@ -90,13 +90,14 @@ class AcceptanceRun:
             "planned": planned,
         }
         self.journal, self._is_resumed = Journal(folder, station), resume
+        self._has_journal = resume  # until then, the one in the folder is another run's
         self.result = Acceptance(
             station,
             rig.bench_name,
             rig.under_test_name,
             self.journal.resume(self._heading) if resume else datetime.now().astimezone(),
             planned,
-            self.journal.outcomes if resume else lambda: iter(()),
+            self._outcomes,
             tuple(route.name for route in self._plan.routes if routes),
             tuple(self._plan.rules if rules else ()),
             tuple(route_findings(station)),
@@ -113,7 +114,7 @@ class AcceptanceRun:
         if not self._is_resumed:
             if aside := journal.begin(self._heading | {"date": result.date.isoformat()}):
                 self._rig.announce(f"An unfinished run was in the way. It is now in {aside}.")
-        result.outcomes, result.stopped_because = journal.outcomes, INTERRUPTED
+        self._has_journal, result.stopped_because = True, INTERRUPTED
         trials = self._in_workers(fail_fast) if self._packed else self._here()
         try:
             with closing(trials):
@@ -139,6 +140,9 @@ class AcceptanceRun:
     def stop(self) -> None:
         """Any thread may call this. `run` soon returns, and can be resumed by a new object."""
         self._stop.set()
+
+    def _outcomes(self) -> Iterator[Outcome]:
+        return self.journal.outcomes() if self._has_journal else iter(())
 
     def _heed_stop(self) -> None:
         if self._stop.is_set():

@@ -106,6 +106,7 @@ class Script:
 
     def place(self, points: Mapping[str, Position]) -> None:
         """Bring points to these positions: by their keys, or else by routes that are cancelled."""
+        before = len(self.lines)
         for point, position in points.items():
             if self.lies.get(point) == position:
                 continue
@@ -114,6 +115,8 @@ class Script:
                 self.withdraw(helper)
             else:
                 self.throw(point, position)
+        if self.lines[before:]:  # or to the interlocking the last throw would still be going on
+            self.let_it_be_seen()
 
     def _helper(self, point: str, points: Mapping[str, Position]) -> Route | None:
         """A route that throws this point, and none of the others the wrong way."""

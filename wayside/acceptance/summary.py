@@ -98,5 +98,6 @@ def write_junit(path: Path, run: Acceptance) -> None:
 
     facts = {"digest": station.digest, "route table": station.route_table.digest}
     facts |= {"bench": run.bench, "under test": run.under_test}
-    verdicts = Counter[str]({"void": int(is_unsound), **tally.marks})
+    verdicts = Counter[str](void=int(is_unsound))
+    verdicts.update(tally.marks)
     write_atomically(path, suite_pieces(station.name, cases(), facts, verdicts, tally.duration))

@@ -157,7 +157,8 @@ class Operator:
 
         def ask() -> None:
             try:
-                answer.set_result(person(order))
+                person(order)
+                answer.set_result(None)
             except Exception as error:
                 answer.set_exception(error)
 

@@ -2,9 +2,10 @@ from fractions import Fraction
 
 import pytest
 
-from tests.wayside.bench.yard import TEXT, run, yard
+from tests.wayside.bench.yard import TEXT, run, scenario, yard
 from wayside.bench.twin import Twin
 from wayside.scenarios.trains import Traffic, Train
+from wayside.scenarios.writer import scenario_toml
 
 ALL = ("E", "F", "N1", "N2", "X1", "X2")
 
@@ -111,3 +112,24 @@ def test_a_train_that_has_gone_has_freed_its_last_section():
     train = 'train = { from = "N1", length = "50m", speed = "36km/h", passes = "N1" }'
     gone = 'await_train = "1"; at = "east"; within = "25s"'
     assert run(train, gone, 'expect = { "D.occupied" = false }').verdict == "passed"
+
+
+def test_a_scenario_stops_resumes_and_removes_a_train_and_is_written_back():
+    train = 'name = "1", from = "T1", towards = "east", stop_in = "C", passes = ["N1"], axles = 8'
+    sent = (
+        f'train = {{ {train}, length = "40m", speed = "36km/h", braking = "5m", shunting = true }}'
+    )
+    steps = (
+        sent,
+        'await_train = "1"; at = "C"; within = "2min"',
+        'resume_train = "1"',
+        'wait = "1s"',
+        'stop_train = "1"',
+        'expect = { "C.occupied" = true }; for = "1min"',
+        'remove_train = "1"',
+        'expect = { "C.free" = true }; within = "1s"',
+    )
+    result = run(*steps)
+    assert not result.failed_steps
+    text = scenario_toml("again", result.scenario.steps).partition("\n")[2]
+    assert scenario(tail=text).steps == result.scenario.steps

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterator, Sequence
 
 from wayside.acceptance.movement import Movement
-from wayside.acceptance.probing import demand_refused, is_obstructed, rivals
+from wayside.acceptance.probing import demand_refused, is_obstructed, points_taken
 from wayside.acceptance.script import Script
 from wayside.acceptance.site import Site
 from wayside.acceptance.trial import Trial
@@ -31,13 +31,11 @@ def hostile(site: Site, route: Route) -> Iterator[Trial]:
         if other.signal == route.signal:
             yield _from_one_signal(site, route, other)
 
-    # Each of these needs a trial of its own, so a few stand for the rest.
-    script = Script(site)
-    script.set_route(route)
-    named = [x for x in others if x.name in route.hostile or route.name in x.hostile]
-    few = {x.name: x for x in (*rivals(script, route), *named, *others[:1])}
-    for other in few.values():
-        yield _at_once(site, route, other)
+    # Each of these needs a trial of its own, so one stands for all that points keep apart.
+    parted = [x.name for x in others if points_taken(route.all_points, x)]
+    for other in others:
+        if other.name not in parted[1:]:
+            yield _at_once(site, route, other)
 
     # A route that the train itself keeps out has no lock of its own to show.
     script, train = _entered(site, route)
@@ -88,9 +86,9 @@ def _batches(routes: Sequence[Route]) -> Iterator[Sequence[Route]]:
 
 def _from_one_signal(site: Site, route: Route, other: Route) -> Trial:
     """The signal is open already, so the other route shows only by its points or its aspect."""
-    script, signal, needs = Script(site), route.signal, other.all_points
+    script, signal = Script(site), route.signal
     script.set_route(route)
-    kept = {f"{x}.lies_{to}": True for x, to in route.all_points.items() if needs.get(x, to) != to}
+    kept = {f"{x}.lies_{to}": True for x, to in points_taken(route.all_points, other).items()}
     if other.kind != route.kind:
         roles = site.roles[signal]
         shunt = roles.aspects_meaning("shunt")

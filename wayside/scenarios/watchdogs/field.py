@@ -33,7 +33,7 @@ def _survey(station: Station) -> _Survey:
         if known.station is station:
             return known
     signals = {name: roles_of(x) for name, x in station.devices.items() if x.kind == "signal"}
-    owners = {}
+    owners: dict[str, tuple[str, str]] = {}
     for name, device in station.devices.items():
         ports = list(_PORTS.get(device.kind, ()))
         if roles := signals.get(name):

@@ -139,11 +139,9 @@ class RouteWatch:
 
     def _judge_opening(self, authority: Authority) -> None:
         signal = authority.signal
-        for section in filter(self._field.has_lost_shunt, authority.needed):
-            text = (
-                f"signal {signal} opens towards a train, during a brief loss of shunt in {section}"
-            )
-            self._find_once(authority, "loss-of-shunt", signal, section, text)
+        for lost in filter(self._field.has_lost_shunt, authority.needed):
+            text = f"signal {signal} opens towards a train, during a brief loss of shunt in {lost}"
+            self._find_once(authority, "loss-of-shunt", signal, lost, text)
         for theirs in self.closed:
             for hold in theirs.holds():
                 if theirs.signal == signal and hold.rule == "approach-locking":
