@@ -9,7 +9,7 @@ from openpyxl import load_workbook
 
 from synth.check import Finding
 from synth.errors import InputError
-from tests.support import EXAMPLES
+from tests.support import EXAMPLES, wayside
 from tests.wayside.reports.reading import Page
 from wayside.acceptance import AcceptanceRun
 from wayside.acceptance.plan import Plan
@@ -214,3 +214,13 @@ def test_memory_does_not_grow_with_the_checks(tmp_path):
         return most
 
     assert peak(10_000) < 1.3 * peak(500)
+
+
+def test_the_command_writes_each_record_and_again_from_the_journal(tmp_path):
+    command = ["accept", EXAMPLES / "loop.toml", "--reference", "--route", "Н-IП", "--rule", "1"]
+    wayside(*command, "--record", "a.html", "--record", "a.xlsx", "--document", "7", cwd=tmp_path)
+    assert ["Document number", "7"] in Page((tmp_path / "a.html").read_text("utf-8")).rows
+    title = load_workbook(tmp_path / "a.xlsx").active["A1"].value
+    assert title == "Acceptance record: loop. DEMONSTRATION, PARTIAL TEST"
+    wayside(*command, "--resume", "--record", "b.html", "--lang", "uk", cwd=tmp_path)
+    assert "заплановано 2: пройдено 2," in (tmp_path / "b.html").read_text("utf-8")

@@ -70,9 +70,12 @@ def test_cells_are_the_tables_demands_with_the_rs_dont_cares():
             assert cells[inputs | code << 4] == wanted
 
 
-def test_in_the_sequent_method_several_target_lines_at_once_are_dont_care():
-    _, cells, _ = maps_of("sequent")["set1"]
-    assert {text for at, text in cells.items() if at.bit_count() > 1} == {"–"}
+def test_in_the_sequent_method_several_state_lines_at_once_are_dont_care():
+    maps = maps_of("sequent")
+    chart, cells, _ = maps["to_S1"]
+    states = sum(1 << axis for axis in chart.axes if design("sequent").variables[axis][0] == "S")
+    assert {text for at, text in cells.items() if (at & states).bit_count() > 1} == {"–"}
+    assert "set1" not in maps  # an OR of target lines
 
 
 def test_equations_of_more_than_six_variables_are_named_instead():

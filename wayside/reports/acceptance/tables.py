@@ -30,6 +30,12 @@ class Table(NamedTuple):
     headings: Sequence[str]
     rows: Sequence[Sequence[Cell]]
 
+    def is_narrow(self, column: int) -> bool:
+        """Whether the column's heading is much wider than any of its entries."""
+        cells = (row[column] for row in self.rows)
+        entries = (x for cell in cells for x in (cell if isinstance(cell, list) else [cell]))
+        return all(len(str(entry)) + 2 < len(self.headings[column]) for entry in entries)
+
 
 class MarkedTables:
     """A tick needs every check of its place. So a run that did not end has no ticks, and one of

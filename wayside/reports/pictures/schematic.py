@@ -27,7 +27,7 @@ from wayside.reports.pictures.karnaugh import support
 from wayside.reports.pictures.symbols import GATE_WIDTH, Symbols, draw_flip_flop
 
 MAX_GATE_INPUTS = 1000
-_SHEET_HEIGHT = PAGE_HEIGHT * 1.2  # it may shrink so far in print
+_SHEET_HEIGHT = PAGE_HEIGHT * 0.95  # in print it shrinks by a quarter, to share its page
 _TRACK = 8  # between parallel wires
 
 
