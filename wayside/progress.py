@@ -7,6 +7,7 @@ from collections.abc import Callable
 _QUIET_SECONDS = 2
 _TERMINAL_SECONDS = 0.5
 _FILE_SECONDS = 10
+_LEAST_FOR_AN_ESTIMATE = 0.005  # before that, the time so far is mostly that of starting
 
 
 def rough_duration(seconds: float) -> str:
@@ -55,7 +56,7 @@ class Meter:
         if (now := self._clock()) < self._due:
             return
         line = f"{self.title}: {self._show(done)} of {self._show(self.total)}"
-        if 0 < done < self.total:
+        if self.total * _LEAST_FOR_AN_ESTIMATE < done < self.total:
             left = (now - self._start) * (self.total - done) / done
             line += f", about {rough_duration(left)} left"
         if sys.stderr.isatty():

@@ -16,7 +16,8 @@ from wayside.stations.station import Station
 
 Mark = Literal["passed", "failed", "not exercised"]
 MARKS: tuple[Mark, ...] = ("passed", "failed", "not exercised")
-# "incomplete": nothing failed, but the run was cut short or too little was exercised.
+# "incomplete": nothing failed, but the run was cut short, too little was exercised, or the route
+# table has errors.
 Verdict = Literal["passed", "failed", "incomplete"]
 
 MOST_MISSED = 0.1  # of the checks that the station allows; with more, a run is incomplete
@@ -126,11 +127,26 @@ class Acceptance:
     stopped_because: str = ""  # why some checks were never run
 
     @property
-    def verdict(self) -> Verdict:
+    def table_errors(self) -> int:
+        return sum(finding.is_error for finding in self.table_findings)
+
+    @property
+    def is_too_thin(self) -> bool:
+        """Whether too few checks were exercised to accept the interlocking."""
         marks = self.tally.marks
-        if marks["failed"]:
+        missed, exercised = (
+            marks["not exercised"] - self.tally.impossible,
+            marks["passed"] + marks["failed"],
+        )
+        return not exercised or missed > MOST_MISSED * (exercised + missed)
+
+    @property
+    def verdict(self) -> Verdict:
+        if self.tally.marks["failed"]:
             return "failed"
-        missed = marks["not exercised"] - self.tally.impossible
-        is_enough = marks["passed"] and missed <= MOST_MISSED * (marks["passed"] + missed)
         is_whole = self.tally.done == self.planned and not self.stopped_because
-        return "passed" if is_enough and is_whole else "incomplete"
+        return (
+            "passed"
+            if is_whole and not self.is_too_thin and not self.table_errors
+            else "incomplete"
+        )

@@ -47,9 +47,9 @@ def summary_lines(run: Acceptance) -> list[str]:
         lines.append(
             f"Stopped with {run.planned - tally.done} checks not run: {run.stopped_because}"
         )
-    elif run.verdict == "incomplete":
+    elif run.is_too_thin:
         lines.append("Too few checks were exercised to accept the interlocking.")
-    if errors := sum(finding.is_error for finding in run.table_findings):
+    if errors := run.table_errors:
         lines.append(
             f"Errors in the route table: {errors}. The checks follow the table, so they cannot"
             " find what it leaves out. See `wayside check`."
@@ -94,6 +94,8 @@ def write_junit(path: Path, run: Acceptance) -> None:
             )
         if is_unsound:
             reason = run.stopped_because or "too few checks were run and exercised"
+            if run.table_errors and tally.done == run.planned:
+                reason = "the route table has errors"
             yield Case("the acceptance run is complete", station.name, "void", message=reason)
 
     facts = {"digest": station.digest, "route table": station.route_table.digest}

@@ -159,7 +159,11 @@ def _run(
 ) -> None:
     from wayside.acceptance.summary import failure_lines
 
-    meter = Meter("Checks", run.result.planned - run.result.tally.done)
+    tally, left = run.result.tally, run.result.planned - run.result.tally.done
+    meter = Meter("Checks", left)
+    if rig.is_real_time:  # some checks take ten times as long as others
+        time_left = run.duration * left / run.result.planned
+        meter = Meter("Time", time_left, show=lambda time: rough_duration(time / 1000))
     failures = 0
 
     def report(outcome: "Outcome") -> None:
@@ -173,7 +177,10 @@ def _run(
                 print(f"Further failures are in {run.journal.folder} only.", flush=True)
         if shown:
             shown.report(outcome)
-        meter.advance()
+        if rig.orders.person:  # a line that is rewritten would run into the next question
+            progress(f"Checks: {tally.done} of {run.result.planned}")
+        else:
+            meter.advance(outcome.duration if rig.is_real_time else 1)
 
     with stopping(rig.interrupt), meter:
         run.run(report, fail_fast=fail_fast)

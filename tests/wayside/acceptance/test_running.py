@@ -107,6 +107,14 @@ def test_an_unknown_extra_rule_is_refused(accept, tmp_path):
     assert "burnt-red" in accept("--reference", status=2)
 
 
+def test_a_run_on_a_table_with_an_error_does_not_pass(accept, tmp_path):
+    copied(tmp_path, '[interlocking]\nroute_table = "routes.csv"')
+    written(tmp_path, "routes.csv", 'route,signal,points,sections\nН-3П,Н,-1/3,"1СП, 3П"\n')
+    printed = accept("--reference", "--rule", "1", "--junit", "j.xml", status=1)
+    assert "3СП" in printed and "INCOMPLETE: 2 passed" in printed and "Too few" not in printed
+    assert counts("j.xml")["errors"] == 1
+
+
 def test_the_estimate_says_how_long_and_what_cannot_be_ordered(accept, tmp_path):
     printed = accept("--modbus", "127.0.0.1:0", "--estimate", "--route", "Н-3П")
     assert "will take about" in printed and "will not be exercised" in printed
@@ -273,3 +281,27 @@ def test_over_modbus_in_real_time(accept, tmp_path):
     assert "will take about" in printed and "PASSED: 2 passed" in printed
     heading = json.loads((tmp_path / "acceptance/loop/journal.jsonl").read_bytes().splitlines()[0])
     assert heading["is_real_time"]
+
+
+HALT = """format = 1
+name = "halt"
+[devices]
+M = { model = "shunt-signal" }
+A = { model = "track-circuit", drop = "1ms", pick_up = "2ms" }
+B = { model = "track-circuit", drop = "1ms", pick_up = "2ms" }
+C = { model = "track-circuit", drop = "1ms", pick_up = "2ms" }
+[layout]
+tracks = [["A", "M>", "B", "C"]]
+[interlocking]
+close_within = "20ms"
+cancel_delay = "20ms"
+tolerance = "10ms"
+settle = "40ms"
+"""
+
+
+@pytest.mark.slow
+def test_on_a_simulated_board(tmp_path, capsys):
+    station = written(tmp_path, "halt.toml", HALT)
+    options = "--port", "sim://", "--reference", "--cycle", "2ms", "--out", tmp_path
+    assert "PASSED: 1 passed" in command(capsys, "accept", station, *options, "--rule", "after")
