@@ -32,9 +32,10 @@ def slow(*values):
     [
         ("loop", "brisk", []),
         ("loop", "slow", ["Н-3П", "Ч3-НАП", "М1"]),
-        slow("loop", "eager", ["Н-3П"]),
+        slow("loop", "wary", []),
         slow("double-track", "brisk", ["Н-IП", "Ч-IП", "Н3", "М1-IП"]),
         slow("double-track", "slow", ["Н-IП", "Ч-3П", "Ч1", "М4"]),
+        slow("double-track", "wary", ["Н-3П", "Ч-IIП", "Н1", "М2-3П"]),
     ],
 )
 def test_every_legal_style_passes(tmp_path, station, style, routes):
