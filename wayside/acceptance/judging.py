@@ -33,7 +33,7 @@ class Judge:
         self._site = site
         # The other watchdogs demand more than the rules do, or the same in another way.
         self._limits = replace(Limits.of(site.station), waive=tuple(WARN_IN_IMITATOR_TESTS))
-        self._sets: dict[str, bool] = {}  # whether each route opens its signal in the usual time
+        self._obeyed: dict[tuple[str, str], bool] = {}  # each order at rest, in the usual time
         self._setup: Setup | None = None  # kept from run to run where there is no reset
         self._trouble: Void | None = None
         self._spent = 0
@@ -101,20 +101,28 @@ class Judge:
         for step, *_ in trial.lines:
             if isinstance(step, steps.LinkStep) and (reason := self._rig.link_obstacle(step.fault)):
                 return reason
-        # A route that never opens would be "refused" by any interlocking.
-        for name in trial.requested if trial.parts[0].check.rule != "setting" else ():
-            if not self._does_set(name):
+        # An order that is never obeyed would be "refused" by any interlocking. The rules that
+        # demand it to be obeyed are left to fail.
+        rule = trial.parts[0].check.rule
+        for verb, name, *_ in trial.orders if rule != "setting" else ():
+            if verb == "request" and not self._obeys(verb, name):
                 return f"route {name} does not set from rest in the time that the checks allow"
+            if verb == "throw" and rule != "points" and not self._obeys(verb, name):
+                return f"point {name} does not obey its key at rest"
         return ""
 
-    def _does_set(self, name: str) -> bool:
-        if name not in self._sets:
+    def _obeys(self, verb: str, name: str) -> bool:
+        if (verb, name) not in self._obeyed:
             script = Script(self._site)
-            script.set_route(self._site.routes[name])
+            if verb == "request":
+                script.set_route(self._site.routes[name])
+            else:
+                script.place({name: "minus"})
+                script.place({name: "plus"})
             result = self._run(name, self._from_rest(script.lines))
-            self._sets[name] = not result.failed_steps
+            self._obeyed[verb, name] = not result.failed_steps
             self._tidy(result)
-        return self._sets[name]
+        return self._obeyed[verb, name]
 
     def _try(self, trial: Trial) -> tuple[int, Judged]:
         """The outcome of the trial as a whole, and the index of the check that it falls to."""

@@ -177,6 +177,17 @@ def test_a_route_that_never_sets_passes_no_check_by_staying_closed(tmp_path):
     assert marks == {"not exercised"} and result.tally.marks["passed"]
 
 
+def test_a_key_that_never_works_shows_nothing_to_be_locked(tmp_path):
+    class Keyless(ReferenceInterlocking):
+        def obey(self, order):
+            if order[0] != "throw":
+                super().obey(order)
+
+    result = accepted(example("loop"), tmp_path, Keyless, routes=["Н-IП"], rules=[4, 10])
+    assert result.tally.by_rule["points"]["failed"]
+    assert {x.mark for x in result.outcomes() if "its points" in x.check.text} == {"not exercised"}
+
+
 def test_a_lamp_is_tried_in_whichever_allowed_aspect_is_shown(tmp_path):
     class Bold(ReferenceInterlocking):
         def aspect_for(self, route):
