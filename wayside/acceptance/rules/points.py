@@ -20,8 +20,10 @@ def of_route(site: Site, route: Route) -> Iterator[Trial]:
         with script.check(*where, f"point {point} ignores its key until the route is released"):
             demand_locked(script, {point: position})
             script.withdraw(route)
-            lying = {f"{point}.lies_{position}": True}  # an ignored key is not remembered
-            script.demand(f"point {point} stays", lying, lasting=2 * site.times.close_within)
+            # An ignored key is not remembered. But a freed point may go back to plus by itself.
+            if position == "plus":
+                lying = {f"{point}.lies_plus": True}
+                script.demand(f"point {point} stays", lying, lasting=2 * site.times.close_within)
             script.throw(point, OTHER_LEG[position], is_demand=True)
         yield script.trial()
 
