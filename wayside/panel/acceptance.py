@@ -164,7 +164,7 @@ def _notes(run: "AcceptanceRun", is_running: bool, _: Translator) -> list[str]:
         notes.append(_("Errors in the route table: {count}. See wayside check.", count=errors))
     if not is_running and result.stopped_because:
         notes.append(_("Stopped: {reason}", reason=_.message(result.stopped_because)))
-    elif not is_running and result.verdict == "incomplete":
+    elif not is_running and result.is_too_thin:
         notes.append(_("Too few checks were exercised to accept the interlocking."))
     if result.tally.marks["failed"] > MAX_FAILURES:
         notes.append(_("Only the first {count} failures are listed.", count=MAX_FAILURES))
