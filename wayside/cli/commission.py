@@ -125,7 +125,8 @@ def _check_on_panel(
     from wayside.link.port_urls import is_simulated_url
 
     is_simulated = any(map(is_simulated_url, urls))
-    journals = [Journal(station, x, is_simulated=is_simulated) for x in ([], [{}])]
+    by_hand = Journal(station, is_simulated=is_simulated)
+    journals = [by_hand, Journal(station, [{}], is_simulated=is_simulated)]  # rounds come later
 
     def written_at(journal: Journal) -> int:
         return journal.path.stat().st_mtime_ns if journal.path and journal.path.exists() else 0

@@ -128,7 +128,8 @@ class Controller:
                     self._recorder.note(steps.Release((name,)))
                     bench.release(name)
             case {"train": str(origin), "metres": metres, "speed": speed, "passes": bool(passes)}:
-                self._send(origin, *_checked_size(metres, speed, _), passes=passes)
+                size, shunting = _checked_size(metres, speed, _), command.get("shunting") is True
+                self._send(origin, *size, passes=passes, shunting=shunting)
             case {"reset": True}:
                 self._start_afresh()  # at once, lest a train move on the station that is reset
                 bench.reset()
@@ -141,14 +142,17 @@ class Controller:
             raise InputError(_("Nothing has happened yet that a scenario could check."))
         return scenario_toml(_("Recorded on the panel"), taken)
 
-    def _send(self, origin: str, metres: int, speed: int, *, passes: bool = False) -> Journey:
+    def _send(
+        self, origin: str, metres: int, speed: int, *, passes: bool = False, shunting: bool = False
+    ) -> Journey:
         layout = self._bench.station.layout
         train = Train(
             next(name for name in map(str, count(1)) if name not in self._traffic.journeys),
             origin,
             Fraction(metres),
             speed * steps.KILOMETRES_AN_HOUR,
-            tuple(x for x in layout.signals if passes and x not in layout.shunting_signals),
+            tuple(x for x in layout.signals if passes and layout.binds(x, shunting=shunting)),
+            shunting,
         )
         check_train(train, self._bench.station)
         self._recorder.note(steps.SendTrain(train))

@@ -138,6 +138,15 @@ def test_a_route_waits_for_its_level_crossing():
     assert box.routes == {name: "set, signal open"}
 
 
+def test_a_shunting_move_waits_for_its_shunting_route():
+    box = Box()
+    box.panel.obey(TRAIN | {"train": "М1", "shunting": True})
+    box.run(5)
+    assert box.view["station"]["trains"] == ["Train 1 is waiting at signal М1"]
+    box.order("request", next(x.name for x in box.station.routes if x.signal == "М1"), then=15)
+    assert "3П" in box.view["station"]["underTrains"]
+
+
 def test_a_reset_starts_the_interlocking_afresh_too():
     box = Box()
     box.order("request", "Н-3П")

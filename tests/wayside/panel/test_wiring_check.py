@@ -56,6 +56,7 @@ def test_it_finds_a_fault_keeps_others_out_and_resumes(panel, bench, tmp_path):
     answer(panel, bench, "no")
     answer(panel, bench, "lines")
     answer(panel, bench, "yes")
+    prompt_of(panel, bench)
     panel.obey({"wiring": "stop"})
     assert [verdicts(panel)[f"1.{x}"] for x in ("plus", "minus")] == ["passed", "failed"]
     assert panel.wiring.view(EN)["verdict"] == "failed"

@@ -151,9 +151,9 @@ function chooseEnd(end) {
 
 byId("train")?.addEventListener("submit", (event) => {
   event.preventDefault();
-  const { origin, metres, speed, passes } = event.target.elements;
+  const { origin, metres, speed, passes, shunting } = event.target.elements;
   const size = { metres: +metres.value, speed: +speed.value };
-  command({ train: origin.value, ...size, passes: passes.checked });
+  command({ train: origin.value, ...size, passes: passes.checked, shunting: shunting.checked });
 });
 
 byId("save").onclick = () => download("scenario", "scenario.toml");
