@@ -84,7 +84,7 @@ class Content:
             causes = [_.message(line.strip()) for line in run.stopped_because.splitlines()]
             cause = _("Cause: {cause}", cause=" ".join(causes)) if causes else ""
             yield Limit(_("verdict|incomplete"), f"{text} {cause}".strip())
-        elif run.verdict == "incomplete":
+        elif run.verdict == "incomplete" and run.is_too_thin:
             text = _("Too few checks were exercised to accept the interlocking.")
             yield Limit(_("verdict|incomplete"), text)
         if run.routes and len(run.routes) < len(routes):
