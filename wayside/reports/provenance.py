@@ -1,6 +1,8 @@
 """What a document says of the station that it is about, and of the bench that tested it."""
 
 import re
+from collections.abc import Iterator
+from typing import NamedTuple
 
 from wayside.languages import Translator
 from wayside.stations.station import Station
@@ -9,11 +11,24 @@ from wayside.stations.station import Station
 _REFERENCE = re.compile(r"""^the reference interlocking|\bwayside(\.exe)?["']?\s+reference\b""")
 
 
-def is_reference(under_test: str) -> bool:
-    return bool(_REFERENCE.search(under_test))
+class Limit(NamedTuple):
+    """A reason why a record is not an acceptance of the user's interlocking."""
+
+    stamp: str
+    text: str
 
 
-def is_simulated(bench: str) -> bool:
+def stand_ins(bench: str, under_test: str, _: Translator) -> Iterator[Limit]:
+    """What took the place of real equipment in a run."""
+    if _REFERENCE.search(under_test):
+        text = _("Wayside tested its own reference interlocking. This accepts no equipment.")
+        yield Limit(_("stamp|demonstration"), text)
+    if _is_simulated(bench):
+        text = _("The board was simulated. No hardware and no wiring was tested.")
+        yield Limit(_("stamp|simulated board"), text)
+
+
+def _is_simulated(bench: str) -> bool:
     return "sim://" in bench or "bitstream://" in bench
 
 
@@ -38,7 +53,7 @@ def station_facts(
 
 def bench_facts(bench: str, under_test: str, _: Translator) -> list[tuple[str, str]]:
     imitator = _("software twin") if bench == "twin" else _("board at {ports}", ports=bench)
-    if is_simulated(bench):
+    if _is_simulated(bench):
         imitator += f" ({_('simulated: no hardware took part')})"
     if under_test:
         tested = _.known(under_test)

@@ -10,7 +10,7 @@ from wayside.bench.watch import describe
 from wayside.languages import Language, Translator
 from wayside.reports.names import meaning
 from wayside.reports.page import Gallery, Picture, render
-from wayside.reports.provenance import bench_facts, is_reference, station_facts
+from wayside.reports.provenance import bench_facts, stand_ins, station_facts
 from wayside.reports.run_diagrams import Diagram, scenario_diagrams, trial_diagram
 from wayside.reports.signing import Signing
 from wayside.reports.step_words import step_words
@@ -87,7 +87,7 @@ class RecordFile:
                 (_("Begun"), begun.isoformat(" ", "seconds")),
                 *(bench_facts(first.bench, first.under_test, _) if first else ()),
             ],
-            is_reference=first and is_reference(first.under_test),
+            stand_ins=list(stand_ins(first.bench, first.under_test, _)) if first else [],
             signing=Signing(),
             meaning=lambda name: meaning(station, name, _),
             faults_of=lambda step: _faults_of(step, station, _),

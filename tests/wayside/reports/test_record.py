@@ -128,3 +128,11 @@ def test_the_diagram_shows_each_change_at_its_time(folder):
     motor = points(waves["1/3.motor"].get("points"))
     high = [x for x, y in motor if y < motor[0][1]]
     assert high == pytest.approx([ticks["0"], ticks["3"]], abs=0.5)
+
+
+def test_a_fault_is_named_in_the_records_language(folder):
+    record = record_of(folder, "campaign", "halt.toml", "throw.toml", "--lang", "uk", status=1)
+    assert any(row[0].startswith("1/3.trailed Розріз стрілки") for row in record.rows)
+    (folder / "throw.toml").write_text('format = 1\n[[step]]\nset = { "1/3.trailed" = true }')
+    record = record_of(folder, "run", "halt.toml", "throw.toml", "--lang", "uk", status=0)
+    assert "1/3.trailed — Розріз стрілки" in record.text

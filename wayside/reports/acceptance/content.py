@@ -15,10 +15,11 @@ from wayside.reports.acceptance.marks import Marks, Sign
 from wayside.reports.acceptance.tables import Cell, Entry, MarkedTables, Table, rule_label
 from wayside.reports.names import meaning
 from wayside.reports.page import without_folders
-from wayside.reports.provenance import bench_facts, is_reference, is_simulated, station_facts
+from wayside.reports.provenance import Limit, bench_facts, stand_ins, station_facts
 from wayside.reports.run_diagrams import Diagram, failure_diagram
 from wayside.reports.signing import Signing
 from wayside.scenarios.orders import order_words
+from wayside.scenarios.watchdogs import RULES as WATCHDOG_RULES
 
 MAX_FAILURES = 1000
 _MAX_NAMED = 30
@@ -38,13 +39,6 @@ class Failure(NamedTuple):
     diagram: Diagram | None
     orders: Sequence[str]  # which the diagram numbers
     meanings: Sequence[tuple[str, str]]  # of the names in `expected`, and of the faults
-
-
-class Limit(NamedTuple):
-    """A reason why the record is not an acceptance of the user's interlocking."""
-
-    stamp: str
-    text: str
 
 
 class Content:
@@ -72,12 +66,7 @@ class Content:
 
     def _limits(self) -> Iterator[Limit]:
         run, _, routes = self.run, self._, self.run.station.routes
-        if is_reference(run.under_test):
-            text = _("Wayside tested its own reference interlocking. This accepts no equipment.")
-            yield Limit(_("stamp|demonstration"), text)
-        if is_simulated(run.bench):
-            text = _("The board was simulated. No hardware and no wiring was tested.")
-            yield Limit(_("stamp|simulated board"), text)
+        yield from stand_ins(run.bench, run.under_test, _)
         if not self._has_ended:
             left = run.planned - run.tally.done
             text = _("The run did not end. Checks that were not run: {count}.", count=left)
@@ -201,13 +190,16 @@ class Content:
             for name in dict.fromkeys(drawn)
             if name in faults or re.search(rf"(^| ){re.escape(name)} ", outcome.seen + " ")
         ]
+        unmet = _.message(outcome.reason)
+        if outcome.reason in WATCHDOG_RULES.values():  # it names the offence, not the demand
+            unmet = _("this must never happen: {offence}", offence=unmet)
         return Failure(
             number,
             check.route,
             f"{rule_label(check.rule)}. {_.message(RULES[check.rule].title)}",
             check.element,
             _.message(check.text),
-            _.message(outcome.reason),
+            unmet,
             _.message(format_time(outcome.at or 0)),
             _.message(outcome.expected, "expected"),
             _.message(_.message(outcome.seen, "seen")),
