@@ -8,6 +8,7 @@ from typing import NamedTuple
 from synth.errors import InputError, unknown
 from wayside.acceptance import rest
 from wayside.acceptance.overlapping import overlapped
+from wayside.acceptance.probing import TOO_SLOW
 from wayside.acceptance.results import RULES
 from wayside.acceptance.rules import OF_A_ROUTE, exclusion, points
 from wayside.acceptance.site import Site
@@ -59,7 +60,7 @@ class Plan:
                 if is_whole or self._can_run(each):
                     duration += each.typical + rest.typical_time(self.site, each)
                 else:
-                    unordered += not each.parts[0].is_impossible
+                    unordered += each.parts[0].obstacle in ("", TOO_SLOW)
         return Survey(checks, duration, unordered, digest.hexdigest())
 
     def _can_run(self, trial: Trial) -> bool:

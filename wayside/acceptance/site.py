@@ -78,7 +78,14 @@ class Site:
         return self.layout.point_sections.get(point, ())
 
     def is_under(self, point: str, occupied: Collection[str]) -> bool:
-        return any(section in occupied for section in self.sections_of(point))
+        """A point that is not in the layout may lie in any section of a route over it."""
+        sections = self.sections_of(point) or [
+            section
+            for route in self.routes.values()
+            if point in route.points
+            for section in route.sections[:-1] or route.sections
+        ]
+        return any(section in occupied for section in sections)
 
     def hostile_to(self, route: Route) -> list[Route]:
         if route.name not in self._hostile:

@@ -9,7 +9,7 @@ from benchmarks.mutants import Study
 from benchmarks.survivors import explanation
 from tests.support import shared
 from tests.wayside.acceptance.rigs import accepted, example, marked, mutant
-from tests.wayside.bench.yard import TEXT, command, yard
+from tests.wayside.bench.yard import TEXT, command, written, yard
 from wayside.acceptance import RULES
 from wayside.acceptance.rules.exclusion import compatible_sets
 from wayside.acceptance.site import Site
@@ -186,6 +186,15 @@ def test_a_key_that_never_works_shows_nothing_to_be_locked(tmp_path):
     result = accepted(example("loop"), tmp_path, Keyless, routes=["Н-IП"], rules=[4, 10])
     assert result.tally.by_rule["points"]["failed"]
     assert {x.mark for x in result.outcomes() if "its points" in x.check.text} == {"not exercised"}
+
+
+def test_with_no_layout_no_point_counts_as_held_that_may_lie_under_the_train(tmp_path):
+    text = TEXT.partition("[layout]")[0] + '[interlocking]\nroute_table = "routes.csv"'
+    written(tmp_path, "routes.csv", 'route,signal,points,sections\nR,E,+1,"B, T1"\n')
+    result = accepted(read_station(written(tmp_path, "bare.toml", text)), tmp_path, rules=[4, 7])
+    missed = [x.check.text for x in marked(result, "not exercised")]
+    assert "point 1 does not start under an occupied section" in missed
+    assert "with a train in it, cancelling does not free its sections" in missed
 
 
 def test_a_lamp_is_tried_in_whichever_allowed_aspect_is_shown(tmp_path):

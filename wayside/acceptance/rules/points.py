@@ -49,6 +49,11 @@ def of_route(site: Site, route: Route) -> Iterator[Trial]:
 def of_point(site: Site, point: str) -> Iterator[Trial]:
     """The checks that need no route."""
     where = "points", "", point, "points"
+    if not site.sections_of(point):
+        script = Script(site)
+        with script.check(*where, f"point {point} does not start under an occupied section"):
+            script.give_up("the point is not in the station's layout", is_impossible=False)
+        yield script.trial()
     for position, other in OTHER_LEG.items():
         for section in site.sections_of(point):
             script = Script(site)
