@@ -26,15 +26,17 @@ class Entry(NamedTuple):
 Cell = str | int | list[Entry]
 
 
+def plain(cell: Cell) -> str | int:
+    return ", ".join(map(str, cell)) if isinstance(cell, list) else cell
+
+
 class Table(NamedTuple):
     headings: Sequence[str]
     rows: Sequence[Sequence[Cell]]
 
     def is_narrow(self, column: int) -> bool:
-        """Whether the column's heading is much wider than any of its entries."""
-        cells = (row[column] for row in self.rows)
-        entries = (x for cell in cells for x in (cell if isinstance(cell, list) else [cell]))
-        return all(len(str(entry)) + 2 < len(self.headings[column]) for entry in entries)
+        """Whether the column's heading is much wider than any of its cells."""
+        return all(len(str(plain(x[column]))) + 2 < len(self.headings[column]) for x in self.rows)
 
 
 class MarkedTables:

@@ -13,7 +13,7 @@ from openpyxl.utils import get_column_letter
 
 from wayside.reports.acceptance.content import Content, Failure
 from wayside.reports.acceptance.marks import Sign
-from wayside.reports.acceptance.tables import Cell, Table
+from wayside.reports.acceptance.tables import Cell, Table, plain
 from wayside.reports.run_diagrams import Diagram
 
 _MAX_TEXT = 32_767  # Excel's limit for a cell
@@ -112,7 +112,7 @@ class _Sheet:
         self.row += 1
         for column, (value, width) in enumerate(zip(values, self._widths, strict=False), 1):
             signs = {entry.sign for entry in value} if isinstance(value, list) else set()
-            cell = self.put(column, _text(value))
+            cell = self.put(column, plain(value))
             cell.border = _BOX
             if column <= headings:
                 cell.font, cell.fill = _BOLD, _HEADING
@@ -142,13 +142,9 @@ class _Sheet:
         self.sheet.row_dimensions[self.row].height = height
 
 
-def _text(cell: Cell) -> str | int:
-    return ", ".join(map(str, cell)) if isinstance(cell, list) else cell
-
-
 def _widths(table: Table) -> list[int]:
     columns = zip(table.headings, *table.rows, strict=True)
-    return [min(40, 4 + max(len(str(_text(cell))) for cell in column)) for column in columns]
+    return [min(40, 4 + max(len(str(plain(cell))) for cell in column)) for column in columns]
 
 
 def _front(page: _Sheet, content: Content) -> None:
