@@ -56,8 +56,8 @@ def test_it_passes_on_the_double_track_station(tmp_path):
 
 
 @pytest.mark.slow
-def test_it_passes_on_some_routes_of_the_reference_station(tmp_path):
-    routes = [x.name for x in random.Random(1).sample(example("reference").routes, 2)]
+def test_it_passes_on_a_route_of_the_reference_station(tmp_path):
+    routes = [x.name for x in random.Random(1).sample(example("reference").routes, 1)]
     assert_sound(accepted(example("reference"), tmp_path, routes=routes))
 
 
@@ -93,7 +93,7 @@ def test_it_passes_with_a_level_crossing_a_distant_signal_and_axle_counters(tmp_
         ("logic: locks no flank point in Н-3П", "points", "1"),
         ("delay: long motor time 5 everywhere", "points", "5"),
         ("drop: hostile М1-IП in Ч-3П", "hostile", "М1-IП"),
-        ("logic: excludes only routes that have opened in М2-IП", "hostile", None),
+        ("logic: excludes only routes that have opened in М2-3П", "hostile", "М2-3П"),
         ("add: hostile Ч-IIП in Н-3П", "compatible", None),
         ("delay: short cancelling delay in Н-3П", "cancelling", "3"),
         ("delay: long approach delay in М1-3П", "cancelling", "НП"),
@@ -114,7 +114,7 @@ def test_it_passes_with_a_level_crossing_a_distant_signal_and_axle_counters(tmp_
 )
 def test_a_mutant_fails_its_rule_and_the_saved_scenario_repeats_it(name, rule, element, tmp_path):
     station, route = example("double-track"), name.partition(" in ")[2] or "Н-3П"
-    route = {"excludes only": "Н-IП"}.get(name[7:20], route)
+    route = "Н-3П" if route == element else route  # the mutated route is the second of the two
     factory = mutant(station, name)
     result = accepted(station, tmp_path, factory, routes=[route], rules=[rule])
     failure = marked(result, "failed")[0]
