@@ -31,8 +31,9 @@ def slow(*values):
     ("station", "style", "routes"),
     [
         ("loop", "brisk", []),
-        ("loop", "slow", ["Н-3П", "Ч3-НАП", "М1"]),
-        slow("loop", "wary", []),
+        ("loop", "slow", ["Н-3П", "М1"]),
+        slow("loop", "wary", ["Н", "Ч3", "М1"]),
+        slow("loop", "eager", ["Н-3П"]),
         slow("double-track", "brisk", ["Н-IП", "Ч-IП", "Н3", "М1-IП"]),
         slow("double-track", "slow", ["Н-IП", "Ч-3П", "Ч1", "М4"]),
         slow("double-track", "wary", ["Н-3П", "Ч-IIП", "Н1", "М2-3П"]),
