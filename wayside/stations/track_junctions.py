@@ -44,8 +44,8 @@ def junction_of(
     if spot.name in reversing:
         ports["left2"], ports["right2"] = ports["right2"], ports["left2"]
     ways = []
-    for way in ("1-1", "2-2", *spot.declared.curves):
-        left, right = way.split("-")
+    for joined in ("1-1", "2-2", *spot.declared.curves):
+        left, right = joined.split("-")
         legs: tuple[Leg, ...] = (_SLIP_LEGS[left], _SLIP_LEGS[right])
         if len(motors) < 2:
             legs = ("plus" if left == right else "minus",) if motors else ()
