@@ -127,8 +127,14 @@ class Controller:
                 if name in bench.forced():  # another page may have been first
                     self._recorder.note(steps.Release((name,)))
                     bench.release(name)
-            case {"train": str(origin), "metres": metres, "speed": speed, "passes": bool(passes)}:
-                size, shunting = _checked_size(metres, speed, _), command.get("shunting") is True
+            case {
+                "train": str(origin),
+                "metres": metres,
+                "speed": speed,
+                "passes": bool(passes),
+                **more,
+            }:
+                size, shunting = _checked_size(metres, speed, _), more.get("shunting") is True
                 self._send(origin, *size, passes=passes, shunting=shunting)
             case {"reset": True}:
                 self._start_afresh()  # at once, lest a train move on the station that is reset

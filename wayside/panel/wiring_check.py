@@ -18,6 +18,7 @@ from wayside.link.ports import SimulatedPort
 from wayside.reports.wiring_sheet import overall_verdict, remarks, tally, wiring_sheet
 
 _POLL_MS = 2
+_MAX_WAIT_MS = 60_000
 
 
 class WiringCheck:
@@ -45,10 +46,12 @@ class WiringCheck:
 
     def obey(self, command: object, _: Translator) -> None:
         match command:
-            case {"wiring": "start", "loop": bool(loop), "restart": bool(restart)}:
+            case {"wiring": "start", "loop": bool(loop), "restart": bool(restart), "wait": wait}:
+                if type(wait) is not int or not 0 < wait <= _MAX_WAIT_MS:
+                    raise InputError(_("The wait is 1 to {most} ms.", most=_MAX_WAIT_MS))
                 if not self.is_running:
                     self._ = _
-                    self._start(self._rounds() if loop else [], restart=restart)
+                    self._start(self._rounds() if loop else [], wait, restart=restart)
             case {"wiring": "stop"}:
                 self.close()
             case {"wiring": str(answer), "question": int(number), "names": list(names)} if (
@@ -110,7 +113,7 @@ class WiringCheck:
             return read_loops(path, lines)
         return propose_loops(lines)
 
-    def _start(self, rounds: list[Round], *, restart: bool) -> None:
+    def _start(self, rounds: list[Round], wait_ms: int, *, restart: bool) -> None:
         journal = Journal(self._bench.station, rounds, is_simulated=is_simulated(self._bench))
         if not restart:
             journal.resume()
@@ -119,7 +122,7 @@ class WiringCheck:
             journal.forget_rounds(numbers)
         self._passed_earlier = sum(x.verdict == Verdict.PASSED for x in journal.outcomes.values())
         journal.record([])
-        self._check = check = Commissioning(self._bench, journal)
+        self._check = check = Commissioning(self._bench, journal, wait_ms=wait_ms)
         check.round = 0  # so that it asks for the first round to be plugged, too
         self.is_running, self._trouble, self._plugged = True, "", 0
         self._write_sheet()  # a check that is killed must not leave an older verdict

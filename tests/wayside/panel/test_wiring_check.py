@@ -11,7 +11,7 @@ from wayside.panel.controller import Controller
 from wayside.panel.wiring_check import WiringCheck
 
 EN = Translator()
-START = {"wiring": "start", "loop": False, "restart": False}
+START = {"wiring": "start", "loop": False, "restart": False, "wait": 15}
 
 
 @pytest.fixture

@@ -6,8 +6,8 @@ import { command, download, watch } from "./link.js";
 export function setUpWiring() {
   byId("wiring-start").onsubmit = (event) => {
     event.preventDefault();
-    const { loop, restart } = event.target.elements;
-    command({ wiring: "start", loop: loop.checked, restart: restart.checked });
+    const { loop, restart, wait } = event.target.elements;
+    command({ wiring: "start", loop: loop.checked, restart: restart.checked, wait: +wait.value });
     restart.checked = false;
   };
   byId("wiring-stop").onclick = () => command({ wiring: "stop" });
