@@ -133,8 +133,6 @@ def test_the_diagram_shows_each_change_at_its_time(folder):
 def test_a_fault_is_named_in_the_records_language(folder):
     record = record_of(folder, "campaign", "halt.toml", "throw.toml", "--lang", "uk", status=1)
     assert any(row[0].startswith("1/3.trailed Розріз стрілки") for row in record.rows)
-    (folder / "throw.toml").write_text(
-        'format = 1\n[[step]]\nset = { "1/3.trailed" = true }\n[[step]]\nwait = "1s"'
-    )
+    (folder / "throw.toml").write_text(THROW + '[[step]]\nset = { "1/3.trailed" = true }')
     record = record_of(folder, "run", "halt.toml", "throw.toml", "--lang", "uk", status=0)
     assert "1/3.trailed — Розріз стрілки" in record.text

@@ -27,7 +27,8 @@ from wayside.reports.pictures.karnaugh import support
 from wayside.reports.pictures.symbols import GATE_WIDTH, Symbols, draw_flip_flop
 
 MAX_GATE_INPUTS = 1000
-_SHEET_HEIGHT = PAGE_HEIGHT * 0.95  # in print it shrinks by a quarter, to share its page
+# In print a sheet shrinks, to share its page. It may shrink more if that keeps a circuit whole.
+_SHEET_HEIGHT, _ONLY_SHEET_HEIGHT = PAGE_HEIGHT, PAGE_HEIGHT * 1.2
 _TRACK = 8  # between parallel wires
 
 
@@ -51,9 +52,11 @@ def schematic_sheets(logic: Logic, _: Translator, symbols: Symbols = Symbols.ANS
     ):
         prefix += "_"
     names = {term: f"{prefix}{number}" for number, term in enumerate(shared, 1)}
+    is_whole = sum(block.height + 20 for block in blocks) <= _ONLY_SHEET_HEIGHT
+    height = _ONLY_SHEET_HEIGHT if is_whole else _SHEET_HEIGHT
     sheets: list[list[Block]] = []
     for block in blocks:
-        if not sheets or sum(each.height + 20 for each in (*sheets[-1], block)) > _SHEET_HEIGHT:
+        if not sheets or sum(each.height + 20 for each in (*sheets[-1], block)) > height:
             sheets.append([])
         sheets[-1].append(block)
     return [_Sheet(logic, sheet, names, symbols).draw() for sheet in sheets]
