@@ -46,7 +46,7 @@ def test_the_tutorial_from_a_table_to_a_board(tmp_path, monkeypatch):
 def test_the_tutorial_from_a_route_table_to_a_record(tmp_path):
     follow(tutorial(2), tmp_path)
     record = (tmp_path / "record.html").read_text(encoding="utf-8")
-    assert "PASSED" in record and "Ч3-НП" in record
+    assert "DEMONSTRATION" in record and " 0 failed" in record and "Ч3-НП" in record
 
 
 def test_the_page_on_causes_of_faults(tmp_path):
