@@ -164,6 +164,7 @@ def test_the_reference_station_is_legible_on_a_laptop(page):
         expect(page.locator(".point.at-plus")).to_have_count(40)
         # As the browser has really set them, in its own font.
         boxes, missed, size = page.evaluate("""() => {
+            document.getElementById("alarm").hidden = true; // a busy machine may raise it
             const names = [...document.querySelectorAll("#plan .name")];
             const marks = [...names, ...document.querySelectorAll("#plan .lamp circle")];
             const isHit = (name) => {

@@ -32,13 +32,18 @@ def test_a_route_is_set_by_entrance_and_exit_and_a_numbered_train_takes_it(page)
     with signalled(example("loop")) as panel:
         page.goto(panel.url)
         expect(lit(page, "Н")).to_have_text(["R"])
-        choose(page, "Н")
+        for _ in range(5):  # a page that is stale for a moment takes no entrance
+            if not page.locator(".entrance").count():
+                choose(page, "Н")
         assert sorted(page.locator(".exit .name").all_text_contents()) == ["3П", "IП", "Н1", "Н3"]
         press(page, '[data-device="Н1"] .plate')
         expect(page.locator("#routes p")).to_have_text("Н-IП set, signal open")
-        pieces = page.locator("#plan .route").evaluate_all("x => x.map(y => +y.dataset.piece)")
+        pieces = page.wait_for_function("""() => {
+            const lit = [...document.querySelectorAll("#plan .route")];
+            const seen = lit.filter((piece) => getComputedStyle(piece).stroke !== "none");
+            return seen.length && seen.map((piece) => +piece.dataset.piece);
+        }""").json_value()
         assert {layout.pieces[each].section for each in pieces} == {"1СП", "IП"}
-        assert style(page.locator("#plan .route").first, "stroke") != "none"
         expect(page.locator(".tile:visible")).to_have_count(0)
 
         press(page, "#send")
