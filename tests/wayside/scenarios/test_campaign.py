@@ -126,3 +126,20 @@ def test_with_its_watchdog_waived_an_ignored_fault_is_not_passed(campaign):
     tail = '[campaign]\ndevices = ["T1"]\n[watchdogs]\nwaive = "open-after-fault"'
     result = campaign(OPENS, heeds={}, tail=tail)
     assert {trial.outcome for trial in result.trials} == {"not exercised"}
+
+
+CANCELS = ('wait = "300ms"', 'set = { "E.yellow" = false, "E.red" = true }', 'wait = "1s"')
+LOST_DETECTION = '[campaign]\ndevices = ["1"]\nskip = ["1.[ofmst]*", "*swapped"]'
+
+
+@pytest.mark.parametrize(("heeds", "outcome"), [(SAFE, "reacted"), ({}, "failed")])
+def test_a_step_that_closes_the_signal_waits_for_the_reaction(campaign, heeds, outcome):
+    (trial,) = campaign(OPENS, *CANCELS, heeds=heeds, tail=LOST_DETECTION).trials
+    assert (trial.fault, trial.outcome) == ("1.detection_lost", outcome)
+
+
+@pytest.mark.parametrize(("after", "outcome"), [("2500ms", "not exercised"), ("4500ms", "failed")])
+def test_a_signal_that_closes_anyway_hides_no_ignored_fault(campaign, after, outcome):
+    steps = (f'fault = "B.rail_broken"; after = "{after}"', OPENS, 'wait = "5s"')
+    (trial,) = campaign(*steps, heeds={"B.free"}, tail=LOST_DETECTION).trials
+    assert trial.outcome == outcome

@@ -17,6 +17,7 @@ class Aim(NamedTuple):
     devices: list[str]
     signals: list[str]  # those of the routes that are tried, if they are open by then
     opened: int | None  # when the last of them opened
+    closed: int | None  # and when the first of them closes
 
 
 @dataclass
@@ -58,8 +59,9 @@ def aim(baseline: Result) -> Aim:
     standing = [each for each in to_come if each.start <= due]
     signals = [each.devices[0] for each in standing]
     opened = max((each.start for each in standing), default=None)
+    closed = min((each.end for each in standing if each.end is not None), default=None)
     if plan.devices and not plan.signal:
-        return Aim(after, list(plan.devices), signals, opened)
+        return Aim(after, list(plan.devices), signals, opened, closed)
     # A fault on a route that is no longer set would pass without testing anything.
     if not to_come:
         subject = f"signal {plan.signal}" if plan.signal else "the scenario's signal"
@@ -70,7 +72,7 @@ def aim(baseline: Result) -> Aim:
             cure="Under [campaign], give as `after` a step that leaves a route set, or `devices`.",
         )
     devices = (device for each in to_come for device in each.devices)
-    return Aim(after, list(dict.fromkeys((*devices, *plan.devices))), signals, opened)
+    return Aim(after, list(dict.fromkeys((*devices, *plan.devices))), signals, opened, closed)
 
 
 def _openings(baseline: Result) -> list[_Opening]:

@@ -4,6 +4,7 @@ from collections.abc import Collection
 from typing import Literal
 
 from wayside.bench.events import Event
+from wayside.roles import roles_of
 from wayside.scenarios import steps
 from wayside.scenarios.campaign.aiming import start_of, timeline
 from wayside.scenarios.campaign.placing import Setting
@@ -52,18 +53,24 @@ def judged(fault: str, setting: Setting, usual: Result, result: Result, observe:
     reaction = tuple(event for event in commands if event.time >= shown[0].time)
     commanded = {f"{split_signal(event.name)[0]}.proceed" for event in reaction}
     closed = tuple(event for event in compare.extra(commanded, end) if not event.value)
-    if is_unjudged := not (verdict or reaction or _is_judged(device, result)):
-        remark = "no command changed, and no watchdog judges this fault"
+    doubt = ""
+    if not (verdict or reaction):
+        due = shown[0].time + result.scenario.limits.close_within
+        signals = (*setting.open_signals, device)
+        if not _is_judged(device, result):
+            doubt = "no command changed, and no watchdog judges this fault"
+        elif signal := _withdrawn(usual, signals, injected - shift, due - shift):
+            doubt = f"signal {signal} changes even with no fault, before a reaction is due"
     before = tuple(x for x in shown if not reaction or x.time < reaction[0].time) or shown[:1]
     return Trial(
         fault,
-        verdict or ("not exercised" if is_unjudged else "passed"),
+        verdict or ("not exercised" if doubt else "passed"),
         result,
         injected,
         tuple(before),
         reaction,
         closed,
-        remark,
+        doubt or remark,
         setting.when,
     )
 
@@ -96,6 +103,19 @@ class _Comparison:
                 x[2:] == event[2:] and abs(x.time - event.time) <= self._grace for x in others
             )
         ]
+
+
+def _withdrawn(usual: Result, devices: Collection[str], start: int, end: int) -> str:
+    """A signal among these whose proceed aspect ends in that time, in the run with no fault."""
+    models = usual.station.devices
+    aspects = {
+        f"{name}.{aspect.shown}": name
+        for name in devices
+        for aspect in roles_of(models[name]).aspects
+        if aspect.meaning != "stop"
+    }
+    ended = (x for x in usual.events if x.kind == "signal" and not x.value and x.name in aspects)
+    return next((aspects[event.name] for event in ended if start <= event.time <= end), "")
 
 
 def _is_judged(device: str, result: Result) -> bool:

@@ -14,6 +14,7 @@ from wayside.stations.station import split_signal
 from wayside.track.elements import OTHER_LEG
 
 SETTLED_MS = 2000  # longer than a flash and its gap, and than the proving of a lamp
+_SHOWING_MS = 1000  # by when a fault has reached the terminals
 _LONGEST_THROW_MS = 60_000
 
 Levels = Mapping[str, object]
@@ -39,6 +40,10 @@ class Placer:
         self._settings: dict[tuple[object, ...], Setting] = {}
         unsettled = 0 if aim.opened is None else aim.opened + SETTLED_MS - self._due
         self._settling: tuple[Step, ...] = (steps.Wait(unsettled),) if unsettled > 0 else ()
+        # Later steps that close the signal would do the interlocking's work for it, so they wait.
+        needed = baseline.scenario.limits.close_within + _SHOWING_MS
+        is_hurried = aim.closed is not None and aim.closed < self._due + needed
+        self._respite: tuple[Step, ...] = (steps.Wait(needed),) if is_hurried else ()
 
     def place(self, fault: str) -> Setting | str:
         """Where the fault can show, or else the reason why it can nowhere."""
@@ -95,7 +100,8 @@ class Placer:
         return list(pairwise([*turns, 1 << 60]))[::2]
 
     def _usual(self) -> Setting:
-        return self._setting(self._aim.after, self._settling, signals=tuple(self._aim.signals))
+        signals = tuple(self._aim.signals)
+        return self._setting(self._aim.after, self._settling, signals=signals, then=self._respite)
 
     def _at(self, time: int, when: str, *, is_slow: bool = False) -> Setting:
         """At this time of the run with no fault."""
@@ -132,16 +138,18 @@ class Placer:
         delay: int = 0,
         when: str = "",
         *,
+        then: tuple[Step, ...] = (),
         signals: tuple[str, ...] = (),
         is_slow: bool = False,
         is_cut_short: bool = False,
     ) -> Setting:
-        """Equal settings are one object, so that each is run only once without a fault."""
+        """The fault comes between `added` and `then`. Equal settings are one object, so that each
+        is run only once without a fault."""
         own = self._baseline.scenario.steps
         rest = range(index, index if is_cut_short else len(own))
         setting = Setting(
-            (*own[:index], *added, *(own[each] for each in rest)),
-            (*range(1, index + 1), *(0 for _ in added), *(each + 1 for each in rest)),
+            (*own[:index], *added, *then, *(own[each] for each in rest)),
+            (*range(1, index + 1), *(0 for _ in (*added, *then)), *(each + 1 for each in rest)),
             index + len(added),
             delay,
             when,
