@@ -21,6 +21,7 @@ from wayside.roles.reader import read_roles
 LIBRARY = Path(__file__).resolve().with_name("models")
 MAX_NESTING = 16
 _SUFFIXES = (".toml", *SUFFIXES, *NET_SUFFIXES)
+_USUAL = ("point", "track-circuit", "entry-signal", "exit-signal", "shunt-signal")
 _MAX_REMEMBERED = 256
 
 
@@ -91,6 +92,8 @@ def find_model(name_or_path: str | Path, *, base: Path | None = None) -> Path:
             cure = f"Copy the table into a .txt file or a spreadsheet. {cure}"
         raise InputError(cause, place=str(path), cure=cure)
     error = unknown("model", str(name_or_path), library_names())
+    if error.cure.startswith("Known"):  # the list would be cut short before the usual ones
+        error.cure = f"The usual models are {', '.join(_USUAL)}. `wayside models` lists them all."
     if os.path.isfile(f"{path}.toml"):
         error.cure = f"Did you mean the file '{name_or_path}.toml'?"
     raise error

@@ -21,7 +21,17 @@ _HEADINGS = {
         "name": ("name", "device", "назва", "пристрій", "имя", "название", "устройство"),
         "model": ("model", "модель"),
         "description": ("description", "note", "опис", "примітка", "описание", "примечание"),
-        "": ("no", "no.", "№"),  # rows' numbers
+        "": ("no", "no.", "№", "№ з/п", "№ п/п", "№з/п", "№п/п"),  # rows' numbers
+    }.items()
+    for heading in headings
+}
+# These give their key only where no other column does. Beside "Модель", "Тип" is the user's own.
+_SECOND_CHOICES = {
+    heading: key
+    for key, headings in {
+        "name": ("найменування", "позначення", "наименование", "обозначение"),
+        "model": ("type", "тип"),
+        "throw": ("час переведення", "время перевода"),
     }.items()
     for heading in headings
 }
@@ -49,7 +59,7 @@ def read_device_list(path: Path, folder: Path | None = None) -> Iterator[tuple[s
     rows = _rows(path)
     start = next((at for at, (_, row) in enumerate(rows) if _is_heading(row)), None)
     if start is None:
-        cure = "Above the devices, head one column 'name' and another 'model'."
+        cure = "Above the devices, head two columns 'name' and 'model', or 'Назва' and 'Модель'."
         raise InputError("no row of headings", place=str(path), cure=cure)
     place, headings = rows[start][0], [cell.text for cell in rows[start][1]]
     # The headings may be repeated for each printed page.
@@ -85,7 +95,16 @@ def _rows(path: Path) -> list[tuple[str, Row]]:
 
 
 def _is_heading(row: Row) -> bool:
-    return {"name", "model"} <= {_HEADINGS.get(cell.text.casefold()) for cell in row}
+    return {"name", "model"} <= {column.key for column in _keyed([cell.text for cell in row])}
+
+
+def _keyed(headings: list[str]) -> list[_Column]:
+    columns = [_column(heading) for heading in headings]
+    for heading, key in _SECOND_CHOICES.items():
+        keys = [column.key.casefold() for column in columns]
+        if heading in keys and key not in keys:
+            columns[keys.index(heading)] = columns[keys.index(heading)]._replace(key=key)
+    return columns
 
 
 def _column(heading: str) -> _Column:
@@ -98,7 +117,7 @@ def _column(heading: str) -> _Column:
 
 
 def _columns(headings: list[str], body: list[Row], folder: Path, place: str) -> list[_Column]:
-    columns = [_column(heading) for heading in headings]
+    columns = _keyed(headings)
     models = [column.key for column in columns].index("model")
     settings = _settings({row[models].text for row in body}, folder)
     for at, column in enumerate(columns):

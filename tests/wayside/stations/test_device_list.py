@@ -84,6 +84,7 @@ def test_the_station_file_adds_devices_and_defaults(tmp_path):
     [
         (ROWS[1:], "no row of headings"),
         ([*ROWS, ["7", "piont", "", ""]], "list.csv:5: unknown model 'piont'"),
+        ([*ROWS, ["7", "стрілка", "", ""]], "usual models are point, .* `wayside models`"),
         ([*ROWS, ["7", "", "", ""]], "list.csv:5: the device '7' has no model"),
         ([*ROWS, ["", "point", "", ""]], "list.csv:5: this row has no name"),
         ([*ROWS, ["5", "point", "", ""]], r"list.csv:5: .*already.*list.csv:3"),
@@ -106,3 +107,14 @@ def test_a_missing_list_is_told_at_the_line_that_names_it(tmp_path):
 def test_headings_may_be_in_capitals(tmp_path):
     rows = [[heading.upper() for heading in ROWS[0]], *ROWS[1:]]
     assert listed(tmp_path, text(rows)).digest == station(tmp_path, SAME).digest
+
+
+def test_the_headings_of_a_ukrainian_equipment_list(tmp_path, caplog):
+    rows = [["№ з/п", "Найменування", "Тип", "Час переведення, с"], ["1", "5", "point", "4,5"]]
+    assert listed(tmp_path, text(rows)).devices["5"].times["throw"] == 4500
+    assert not caplog.records
+
+
+def test_such_headings_are_the_users_own_beside_the_usual_ones(tmp_path):
+    rows = [["Найменування", "Тип", "Назва", "Модель"], ["Стрілка", "СП-6М", "5", "point"]]
+    assert list(listed(tmp_path, text(rows)).devices) == ["5"]
