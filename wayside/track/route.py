@@ -104,6 +104,8 @@ class RouteTable:
     paths: Mapping[str, Path] = field(default_factory=dict)  # by route: its way on the layout
     # By route: points that it runs over, which its row should list and completion had to add.
     left_out: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    # By route: the destination that its name gives, where its row leads somewhere else.
+    misnamed: Mapping[str, str] = field(default_factory=dict)
 
     def is_own(self, route: str, column: str = "route") -> bool:
         """Whether this cell is the railway's own, and was not derived from the layout."""

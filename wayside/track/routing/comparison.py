@@ -47,6 +47,9 @@ def compare(table: RouteTable, layout: Layout, devices: Mapping[str, Model]) -> 
             remarks += _sections(route, path, layout)
             remarks += _overlap(route, path, layout)
             remarks += _aspects(route, path, devices[route.signal])
+            if named := table.misnamed.get(name):
+                text = f"its name says '{named}', but its row leads to '{path.sections[-1]}'"
+                remarks.append((_WARNING, text))
             twin = first_on.setdefault((route.kind, path.places, route.cells["overlap"]), name)
             if twin != name:
                 points = ", ".join(signed(path.settings)) or "no points"

@@ -25,7 +25,8 @@ def completed_table(file: pathlib.Path, layout: Layout, devices: Mapping[str, Mo
     names = StationNames(layout, devices)
     rows = read_routes(file, names)
     clues = [_clues(row, names) for row in rows]
-    ways = _ways(rows, clues, layout)
+    matcher = Matcher(layout)
+    ways = _ways(rows, clues, layout, matcher)
     drafts = [_completed(*each, layout, names) for each in zip(rows, clues, ways, strict=True)]
     routes = _named(rows, drafts, devices)
     paths = {route.name: way for route, way in zip(routes, ways, strict=True) if way}
@@ -41,7 +42,12 @@ def completed_table(file: pathlib.Path, layout: Layout, devices: Mapping[str, Mo
         places[route.name] = row.place
         if clue.has_all_points and (added := [x for x in route.points if x not in _listed(clue)]):
             left_out[route.name] = tuple(added)
-    return RouteTable(tuple(table), file, stated, places, paths, left_out)
+    misnamed = {
+        route.name: named
+        for route, clue, way in zip(routes, clues, ways, strict=True)
+        if way and (named := matcher.named_elsewhere(clue, way))
+    }
+    return RouteTable(tuple(table), file, stated, places, paths, left_out, misnamed)
 
 
 def _listed(clues: Clues) -> dict[str, Position]:
@@ -78,9 +84,10 @@ def _positions(entries: Iterable[PointEntry], place: str) -> dict[str, Position]
     return found
 
 
-def _ways(rows: Sequence[WrittenRoute], clues: list[Clues], layout: Layout) -> list[Path | None]:
+def _ways(
+    rows: Sequence[WrittenRoute], clues: list[Clues], layout: Layout, matcher: Matcher
+) -> list[Path | None]:
     """Rows that fit exactly choose first, so that one with a mistake gets the way that is left."""
-    matcher = Matcher(layout)
     fits = [matcher.best(x) if x.signal in layout.signals else ([], False) for x in clues]
     ways: list[Path | None] = [None] * len(rows)
     taken: set[object] = set()

@@ -72,7 +72,10 @@ class Names:
         return None
 
     def unknown(self, text: str, cell: Cell) -> InputError:
-        return unknown_name(self.what, text[:80], self._meanings, place=cell.place)
+        error = unknown_name(self.what, text[:80], self._meanings, place=cell.place)
+        if re.fullmatch(r"\d+\.\d+", text) and self.get(text.partition(".")[0]):
+            error.cure = "A spreadsheet takes 3,4 for one number. Write 3; 4 with a semicolon."
+        return error
 
 
 class StationNames:

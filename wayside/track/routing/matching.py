@@ -51,17 +51,27 @@ class Matcher:
 
     def best(self, clues: Clues) -> tuple[list[Path], bool]:
         """The ways that fit best, straightest first, and whether they fit in every respect."""
-        hinted = self._hinted(clues)
+        hinted = None if clues.to else self._named(clues)
         scored = [(self._misfit(x, clues, hinted), x) for x in self._candidates(clues, hinted)]
         least = min((score for score, _ in scored), default=0)
         return sorted((path for score, path in scored if score == least), key=curves), not least
 
-    def _candidates(self, clues: Clues, hinted: str | None) -> list[Path]:
+    def named_elsewhere(self, clues: Clues, path: Path) -> str | None:
+        """The destination in the row's name, if another way leads there and this one does not."""
+        named = self._named(clues)
+        if not named or named in (*path.sections, *path.signals_passed) or stops_at(path, named):
+            return None
+        return named if any(stops_at(way, named) for way in self._ways(clues)) else None
+
+    def _ways(self, clues: Clues) -> list[Path]:
         layout, key = self._layout, (clues.signal, clues.kind)
         if key not in self._ordinary:
             both = [*usual_paths(layout, *key), *all_paths(layout, *key)]
             self._ordinary[key] = list({path.places: path for path in both}.values())
-        paths = self._ordinary[key]
+        return self._ordinary[key]
+
+    def _candidates(self, clues: Clues, hinted: str | None) -> list[Path]:
+        paths = self._ways(clues)
         target = clues.to or hinted
         if target and not any(stops_at(path, target) for path in paths):
             return [*paths, *self._shorter(paths, target, clues.kind), *self._longer(clues, target)]
@@ -116,11 +126,9 @@ class Matcher:
             + _NAME_WEIGHT * bool(hinted and not stops_at(path, hinted))
         )
 
-    def _hinted(self, clues: Clues) -> str | None:
+    def _named(self, clues: Clues) -> str | None:
         """The destination in a name such as `Н-3П`, "на 3 путь", "до М5" or "за Ч1"."""
         layout, name = self._layout, clues.name
-        if clues.to:
-            return None
         if name.startswith(f"{clues.signal}-"):
             rest = name.removeprefix(f"{clues.signal}-").partition(" (")[0]
             return rest if rest in layout.sections or rest in layout.signals else None

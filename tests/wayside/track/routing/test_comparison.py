@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import pytest
 
+from synth.errors import InputError
 from tests.support import EXAMPLES, wayside
 from tests.wayside.track.routing.own_tables import example, with_table
 from tests.wayside.track.samples import sample
@@ -134,3 +135,27 @@ def test_each_entry_of_an_overlap_that_has_several(tmp_path):
     for name, row in wrong:
         found = route_findings(with_table(station, tmp_path, routes_csv([row, *others])))
         assert any(x.text.startswith("'Н-IП'") and f"'{name}'" in x.text for x in found), row
+
+
+def remarks_on_names(folder, text):
+    found = route_findings(with_table("loop", folder, text))
+    return [finding.text for finding in found if "its name says" in finding.text]
+
+
+@pytest.mark.parametrize("name", ["Н-3П", "Приймання на 3 колію"])
+def test_a_row_that_leads_elsewhere_than_its_name_says(name, tmp_path):
+    sound = next(route for route in example("loop").routes if route.name == "Н-IП")
+    assert remarks_on_names(tmp_path, routes_csv([replace(sound, name=name)], COLUMNS)) == [
+        f"'{name}': its name says '3П', but its row leads to 'IП'"
+    ]
+
+
+def test_a_name_may_speak_of_a_track_of_the_open_line(tmp_path):
+    leaving = next(route for route in example("loop").routes if route.signal == "Ч3")
+    text = routes_csv([replace(leaving, name="Відправлення на I колію")], COLUMNS)
+    assert remarks_on_names(tmp_path, text) == []
+
+
+def test_two_numbers_that_excel_made_one(tmp_path):
+    with pytest.raises(InputError, match="Write 3; 4"):
+        route_findings(with_table("loop", tmp_path, "№;route;hostile\n1;Н-3П;2.3\n2;Н-IП;1\n"))
