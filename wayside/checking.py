@@ -1,5 +1,6 @@
 """Everything that can be found wrong with a model or a station before it is built."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 
 from boards.wiring.circuits import check_circuits
@@ -10,12 +11,16 @@ from synth.check import Finding, check_automaton
 from synth.errors import InputError
 from synth.model import Model
 from synth.petri.proof import lowering_findings
+from synth.support.notices import Notice
 from wayside.stations.station import Station
 from wayside.stations.warnings import station_warnings
 
 
-def findings(subject: Model | Station) -> list[Finding]:
-    """Errors first, then warnings. What several devices have in common is told once."""
+def findings(subject: Model | Station, notices: Iterable[Notice] = ()) -> list[Finding]:
+    """Errors first, then warnings. What several devices have in common is told once.
+
+    `notices` are what the readers told of the subject's files. Their warnings are findings too.
+    """
     devices = {"": subject} if isinstance(subject, Model) else subject.devices
     automata = dict.fromkeys(each for model in devices.values() for each in model.automata)
     by_automaton = {automaton: check_automaton(automaton) for automaton in automata}
@@ -32,6 +37,7 @@ def findings(subject: Model | Station) -> list[Finding]:
     if isinstance(subject, Station):
         found += station_warnings(subject) + route_findings(subject)
     found += _bad_lines(subject if isinstance(subject, Model) else subject.model)
+    found += [Finding("reading", each.text, each.place) for each in notices if each.is_warning]
     return sorted(dict.fromkeys(found), key=lambda finding: not finding.is_error)
 
 

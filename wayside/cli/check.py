@@ -3,7 +3,7 @@ from typing import Annotated
 
 import typer
 
-from synth.check import Finding, require_sound
+from synth.check import require_sound
 from synth.errors import InputError
 from synth.model import Model
 from synth.support.files import read_bytes
@@ -55,7 +55,7 @@ def check(
             raise InputError("equations are compared with one automaton", place=name, cure=cure)
         raise typer.Exit(_compare(subject, equations))
 
-    found = findings(subject) + [Finding("reading", each.text, each.place) for each in warnings]
+    found = findings(subject, warnings)
     for finding in found:
         print(f"{'error' if finding.is_error else 'warning'}: {finding}")
     errors = sum(finding.is_error for finding in found)

@@ -8,6 +8,7 @@ from synth.model import Model
 from synth.options import Options
 from synth.support.file_kinds import require_output_kind
 from synth.support.files import write_atomically
+from synth.support.notices import Notice, listening, tell
 from synth.tables import Hints
 from wayside.cli.run import require_apart
 from wayside.cli.shared import (
@@ -81,7 +82,11 @@ def report(
         if blueprint.net.is_device:
             raise blueprint.refusal
         return
-    subject, sources = load_subject(name, assignments(settings), hints), subject_files(name)
+    notices: list[Notice] = []
+    with listening(notices.append):
+        subject = load_subject(name, assignments(settings), hints)
+    tell(*notices)
+    sources = subject_files(name)
     if board_name is not None and isinstance(subject, Model):
         cure = "A model's report takes the board from its build."
         raise InputError("--board is for a station", cure=cure)
@@ -100,6 +105,7 @@ def report(
         progress=progress,
         symbols=symbols,
         derivations=derivations,
+        notices=notices,
     )
     _write(document, output, svg)
     if document.has_other_build:

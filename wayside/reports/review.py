@@ -17,6 +17,7 @@ from synth.errors import CheckFailed
 from synth.logic import Logic
 from synth.model import Model
 from synth.options import Options
+from synth.support.notices import Notice
 from synth.synthesis import Progress
 from wayside.building.splitting import split
 from wayside.checking import findings
@@ -53,14 +54,16 @@ def review(
     progress: Progress | None = None,
     symbols: Symbols = Symbols.ANSI,
     derivations: bool = False,
+    notices: Collection[Notice] = (),
 ) -> Review:
     """`sources` are the user's files that the subject was read from. Nothing is written.
 
     With `derivations`, a station's document goes on to the diagrams, equations and schematics of
-    each model. A model's own document always has them.
+    each model. A model's own document always has them. The warnings among `notices`, which the
+    readers told of those files, are listed with the findings.
     """
     translate, gallery = Translator(language), Gallery(symbols)
-    found = [_without_folders(finding, sources) for finding in findings(subject)]
+    found = [_without_folders(finding, sources) for finding in findings(subject, notices)]
     model = subject if isinstance(subject, Model) else subject.model
     folder = build_folder if build_folder and holds_build(build_folder) else None
     is_sound = _is_sound(model)

@@ -1,5 +1,6 @@
 import base64
 import csv
+import html
 import json
 import re
 import shutil
@@ -246,3 +247,13 @@ def test_wiring_follows_the_pins_file_and_never_writes_it(command, tmp_path):
     shown = page(tmp_path / "r.html")
     assert "Provisional" not in shown.text and pins.read_text("utf-8") == moved
     assert [row[0].split()[0] for row in shown.rows if row[1:2] == ["1СП.y"]] == ["10"]
+
+
+@pytest.mark.parametrize(
+    ("language", "words"), [("en", "'Шафа' is no setting"), ("uk", "«Шафа» не є параметром")]
+)
+def test_a_column_that_was_passed_over_is_among_the_findings(command, tmp_path, language, words):
+    (tmp_path / "list.csv").write_text("name;model;Шафа\nЛ1;lamp;12\n", encoding="utf-8")
+    (tmp_path / "halt.toml").write_text('format = 1\ndevice_list = "list.csv"\n', encoding="utf-8")
+    command("report", "halt.toml", "-o", "halt.html", "--lang", language)
+    assert words in html.unescape((tmp_path / "halt.html").read_text(encoding="utf-8"))
