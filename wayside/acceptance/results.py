@@ -51,6 +51,8 @@ RULES: Mapping[str, Rule] = {
         Rule("link-cut", None, "A signal closes when the field's reports stop"),
         Rule("hidden-trains", None, "A train is not forgotten while its section shows free"),
         Rule("no-extra-conditions", None, "A route depends on nothing outside its row"),
+        Rule("crossings", None, "A level crossing is closed for a train"),
+        Rule("barriers", None, "A signal is open only while its level crossings are closed"),
     )
 }
 

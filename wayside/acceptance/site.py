@@ -55,11 +55,13 @@ class Site:
     def throw_time(self, point: str) -> int:
         return self.station.devices[point].times.get("throw", self.times.motor_limit)
 
+    def barrier_time(self, crossing: str) -> int:
+        return sum(self.station.devices[crossing].times.values())
+
     def moving_time(self, route: Route, lies: Mapping[str, Position]) -> int:
         """For the route's points to be thrown one after another, and its barriers to fall."""
         path = self.station.route_table.paths.get(route.name)
-        crossings = (self.station.devices[name] for name in (path.crossings if path else ()))
-        barriers = max((sum(each.times.values()) for each in crossings), default=0)
+        barriers = max(map(self.barrier_time, path.crossings if path else ()), default=0)
         wrong = (point for point, to in route.all_points.items() if lies.get(point) != to)
         return barriers + sum(map(self.throw_time, wrong))
 

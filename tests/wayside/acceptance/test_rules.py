@@ -11,6 +11,7 @@ from tests.support import shared
 from tests.wayside.acceptance.rigs import accepted, example, marked, mutant
 from tests.wayside.bench.yard import TEXT, command, written, yard
 from wayside.acceptance import RULES
+from wayside.acceptance.rules.crossings import NOT_ASKED
 from wayside.acceptance.rules.exclusion import compatible_sets
 from wayside.acceptance.site import Site
 from wayside.reference.interlocking import ReferenceInterlocking
@@ -27,7 +28,7 @@ EXTRA = tuple(name for name, rule in RULES.items() if not rule.number)
 def assert_sound(result):
     """It passes, and what was not exercised could not have been."""
     assert [x.check.title for x in marked(result, "failed")] == []
-    assert [x.reason for x in marked(result, "not exercised") if not x.is_impossible] == []
+    assert {x.reason for x in marked(result, "not exercised") if not x.is_impossible} <= {NOT_ASKED}
     assert result.verdict == "passed"
 
 
@@ -46,7 +47,11 @@ def test_it_passes_the_extra_rules_and_release_by_sections(tmp_path):
     station = example("double-track", extra_rules=EXTRA, sectional_release=True)
     result = accepted(station, tmp_path, routes=["Ч-3П", "М6-ЧП"])
     assert_sound(result)
-    assert all(result.tally.by_rule[name]["passed"] for name in RULES)
+    assert all(
+        result.tally.by_rule[name]["passed"]
+        for name in RULES
+        if name not in ("crossings", "barriers")
+    )
     assert any("is freed while the train" in x.check.text for x in marked(result, "passed"))
 
 

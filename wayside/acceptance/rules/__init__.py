@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Mapping
 from wayside.acceptance.rules import (
     aspects,
     conditions,
+    crossings,
     exclusion,
     extra,
     passage,
@@ -33,4 +34,6 @@ OF_A_ROUTE: Mapping[str, Callable[[Site, Route], Iterator[Trial]]] = {
     "link-cut": extra.link_cut,
     "hidden-trains": extra.hidden_trains,
     "no-extra-conditions": extra.no_extra_conditions,
+    "crossings": crossings.closed_for_a_train,
+    "barriers": crossings.barriers,
 }

@@ -12,6 +12,7 @@ from wayside.acceptance.probing import (
     give_up_unseen,
     rivals,
 )
+from wayside.acceptance.rules.crossings import unasked
 from wayside.acceptance.site import Site
 from wayside.acceptance.trial import Trial
 from wayside.track.route import Route
@@ -23,6 +24,7 @@ def behind_a_train(site: Site, route: Route) -> Iterator[Trial]:
     for is_long in (False, True):
         yield _holding(site, route, is_long)
         yield from _freeing(site, route, is_long)
+    yield from unasked(site, route)
     if site.times.sectional_release:
         yield from _by_sections(site, route)
 

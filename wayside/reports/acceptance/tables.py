@@ -87,6 +87,8 @@ class MarkedTables:
             return text  # it describes the route, and demands nothing
         if column in ("signal", "to", "aspect"):
             return [self._entry(text, seen.get(WHOLE_CELL, Seen.NOTHING))]
+        if column == "sections" and (path := self._station.route_table.paths.get(route.name)):
+            listed |= {crossing: crossing for crossing in path.crossings}
         cell = [self._entry(x, seen.get(name, Seen.NOTHING)) for name, x in listed.items()]
         if column == "hostile":
             return cell + self._unlisted_hostile(route, seen)
