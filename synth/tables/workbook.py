@@ -82,7 +82,7 @@ def _load(data: bytes, *, values: bool) -> list[Any]:
     from openpyxl import load_workbook
 
     with warnings.catch_warnings(action="ignore"):  # about styles and extensions
-        book = load_workbook(io.BytesIO(data), data_only=values, keep_links=False)
+        book = load_workbook(io.BytesIO(data), data_only=values, keep_links=False, rich_text=True)
     return [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
 
 
@@ -110,4 +110,10 @@ def _sheet(sheet: Any, texts: dict[tuple[int, int], str]) -> Sheet:
         hidden_rows={number for number, row in sheet.row_dimensions.items() if row.hidden},
         hidden_columns={at for at in columns if any(a <= at <= b for a, b in hidden)},
         comments={at: cell.comment.text for at, cell in sheet._cells.items() if cell.comment},
+        struck_out=[at for at in texts if _is_struck_out(sheet._cells[at])],
     )
+
+
+def _is_struck_out(cell: Any) -> bool:
+    runs = cell.value if isinstance(cell.value, list) else ()  # text in several fonts
+    return any(each.font.strike for each in (cell, *runs) if getattr(each, "font", None))

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from synth.errors import InputError
+from synth.support.notices import Notice, tell
 from synth.tables import limits
 from synth.tables.cells import Cell, Row
 from synth.tables.spelling import plain
@@ -23,6 +24,7 @@ class Sheet:
     hidden_rows: set[int] = field(default_factory=set)
     hidden_columns: set[int] = field(default_factory=set)
     comments: dict[At, str] = field(default_factory=dict)
+    struck_out: list[At] = field(default_factory=list)  # filled cells, in whole or in part
 
     def place(self, at: At, file: str) -> str:
         row, column = at
@@ -68,6 +70,10 @@ class Document:
             document.sheets.append(rows := sheet.rows(file))
             area += len(rows) * len(rows[0])
             limits.require_within(area, limits.MAX_SHEET_CELLS, "cells", file)
+            if sheet.struck_out:  # the first stands for all, which may be a whole sheet of them
+                text = "struck-out text is read like any other, here and on the rest of the sheet. "
+                text += "Delete it if it does not count"
+                tell(Notice(sheet.place(min(sheet.struck_out), file), text, is_warning=True))
             for at, text in sheet.comments.items():
                 said = plain(re.sub(r"^[^\n:]*:\n", "", text))  # Excel begins with the author
                 place = f"{sheet.place(at, file)}, comment"

@@ -28,6 +28,10 @@ def _sheet(source: Any, book: Any, file: str) -> Sheet:
         for column, value in enumerate(source.row_values(row)):
             if value != "" and (text := _text(source.cell(row, column), book)):
                 sheet.texts[row + 1, column + 1] = text
+                runs = source.rich_text_runlist_map.get((row, column), ())
+                own = book.xf_list[source.cell_xf_index(row, column)].font_index
+                if any(book.font_list[x].struck_out for x in (own, *(font for _, font in runs))):
+                    sheet.struck_out.append((row + 1, column + 1))
         limits.require_within(len(sheet.texts), limits.MAX_SHEET_CELLS, "cells", file)
     return sheet
 

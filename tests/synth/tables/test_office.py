@@ -67,6 +67,12 @@ def test_xls_merged_formatted_hidden_and_spoilt(tmp_path):
         old_book(path, lambda x: x.write(2, 2, day, xlwt.easyxf(num_format_str="D-MMM")))
 
 
+def test_xls_struck_out_text(tmp_path, caplog):
+    struck = xlwt.easyxf("font: struck_out on")
+    assert old_book(tmp_path / "t.xls", lambda x: x.write(3, 0, "S1", struck)) == CLEAN
+    assert "Main!A4: struck-out" in caplog.text
+
+
 def test_ods_merged_hidden_and_repeated(tmp_path):
     def read(last_row, attributes=""):
         first = ods_rows(ROWS[:2]).rpartition("<table:table-row ")[0]

@@ -4,6 +4,9 @@ import zipfile
 
 import pytest
 from openpyxl import Workbook
+from openpyxl.cell.rich_text import CellRichText, TextBlock
+from openpyxl.cell.text import InlineFont
+from openpyxl.styles import Font
 
 from synth.errors import InputError
 from synth.tables import parse_grid, read_table
@@ -125,3 +128,15 @@ MERGE = '</sheetData><mergeCells><mergeCell ref="A9:XFD1048576"/></mergeCells>'
 def test_oversized_and_damaged_workbooks(change, cause, tmp_path):
     with pytest.raises(InputError, match=cause):
         read(book_of(ROWS), tmp_path, change)
+
+
+def test_struck_out_text_is_read_with_a_warning(tmp_path, caplog):
+    book = book_of(ROWS)
+    assert read(book, tmp_path) == CLEAN
+    assert "struck-out" not in caplog.text
+    book.active["B3"].font = Font(strike=True)
+    assert read(book, tmp_path) == CLEAN
+    assert "Sheet!B3: struck-out" in caplog.text
+    book.active["B2"] = CellRichText("S", TextBlock(InlineFont(strike=True), ROWS[1][1][1:]))
+    assert read(book, tmp_path) == CLEAN
+    assert "Sheet!B2: struck-out" in caplog.text
