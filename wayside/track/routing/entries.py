@@ -25,6 +25,7 @@ _COLOURS = {
     "green": r"greens?|з|зел[её]н\w*",
     "white": r"whites?|б|(місячно|лунно)?б[іе]л\w*",
 }
+_FLASHING = re.compile(r",? ?\b((верхн|upper|top)\w* )?(миг|блим|flashing)\w*\.?")
 
 
 class PointEntry(NamedTuple):
@@ -170,21 +171,23 @@ def _skipped(text: str, at: int) -> int:
 
 
 def _aspect(text: str, roles: Roles, signal: str, cell: Cell) -> str:
-    """An aspect by its name, or by its steady lamps, as in "два жовті"."""
+    """An aspect by its name, or by its lamps, as in "два жовті" or "зелений мигаючий"."""
 
     def spelt(name: str) -> str:
         return re.sub("[ _-]", "", name.casefold())
 
     def colours(aspect: Aspect) -> Counter[str]:
-        return Counter(roles.lamp(name).colour for name in aspect.steady)
+        return Counter(roles.lamp(name).colour for name in (*aspect.steady, *aspect.flashing))
 
     fitting = [each for each in roles.aspects if spelt(each.name) == spelt(text)]
-    words = re.fullmatch(r"(2|two|два|дві|две)?(.*)", spelt(text))
+    lamps, flashing = _FLASHING.subn("", text.casefold())
+    words = re.fullmatch(r"(2|two|два|дві|две)?(.*)", spelt(lamps))
     if not fitting and words:
         named = (x for x, pattern in _COLOURS.items() if re.fullmatch(pattern, words[2]))
         wanted = Counter(dict.fromkeys(named, 2 if words[1] else 1))
-        is_plain = len(text.split()) <= 1 + bool(words[1]) and not re.search("миг|блим", text)
-        fitting = [x for x in roles.aspects if is_plain and not x.flashing and colours(x) == wanted]
+        if len(lamps.split()) <= 1 + bool(words[1]) and not re.search("миг|блим", lamps):
+            alike = (x for x in roles.aspects if colours(x) == wanted)
+            fitting = [x for x in alike if len(x.flashing) == flashing]
     if len(fitting) != 1:
         error = unknown("aspect", text[:80], [x.name for x in roles.aspects], place=cell.place)
         error.cause += f" of the signal '{signal}'"

@@ -21,6 +21,7 @@ from wayside.track.routing.headings import (
 )
 
 _REPEATABLE = ("where", "note", "kind", "points", "deciding", "flank")
+_IDENTIFYING = ("number", "route", "signal", "to", "kind", "where", "")
 _POINT_LISTS = ("points", "deciding", "flank")
 _ONE_WORD = re.compile(r"\w\S*")
 _HEADINGS_CURE = "Above the routes, head the columns: route, signal, to, points, and so on."
@@ -92,9 +93,10 @@ def _sheet_routes(sheet: list[Row], names: StationNames) -> Iterator[WrittenRout
             table.columns = [_under(*pair, names) for pair in zip(table.columns, row, strict=True)]
         elif _is_title(row, table, names):
             block = block_of(" ".join(cell.text for cell in filled(row))) or block
-        elif table:
+        elif table and not _is_remark(row, table):
+            _refuse_continuation(row, table)
             yield _route(row, table, block, names)
-        else:
+        elif not table:
             raise filled(row)[0].error("this route has no headings above it", _HEADINGS_CURE)
 
 
@@ -148,6 +150,20 @@ def _is_title(row: Row, table: _Table | None, names: StationNames) -> bool:
     is_name = column == "signal" or (column == "route" and _ONE_WORD.fullmatch(cells[0].text))
     is_first = row.index(cells[0]) == 0 and not is_name
     return is_first or column in ("", "number", "where") or block_of(cells[0].text) is not None
+
+
+def _is_remark(row: Row, table: _Table) -> bool:
+    return all(x.name == "note" for x, cell in zip(table.columns, row, strict=True) if cell.text)
+
+
+def _refuse_continuation(row: Row, table: _Table) -> None:
+    """A list that runs on into the next row would be read as a route with little else in it."""
+    names = [column.name for column in table.columns]
+    is_told_apart = any(cell.text for x, cell in zip(names, row, strict=True) if x in _IDENTIFYING)
+    above = (cell for at, cell in table.above.items() if names[at] in ("number", "route"))
+    if not is_told_apart and any(cell.text for cell in above):
+        cure = "If it goes on from the row above, move its text there. Otherwise give it a name."
+        raise filled(row)[0].error("this row has no number, name or signal", cure)
 
 
 def _route(row: Row, table: _Table, block: Block, names: StationNames) -> WrittenRoute:

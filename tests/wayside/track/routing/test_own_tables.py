@@ -238,3 +238,30 @@ def test_the_command_never_writes_over_the_stations_own_table(tmp_path):
     lines = wayside("routes", "double-track.toml", cwd=tmp_path).stdout.splitlines()
     assert lines[0] == ",".join(COLUMNS)
     assert lines[2].startswith('Н-3П,Н,Н3,train,"+3, −5, (+1)","НП, 3-5СП, 3П",8СП,')
+
+
+@pytest.mark.parametrize(
+    ("words", "aspect"),
+    [
+        ("жовтий мигаючий", "flashing_yellow"),
+        ("Мигающий зелёный", "flashing_green"),
+        ("З миг.", "flashing_green"),
+        ("два жовтих, верхній мигаючий", "two_yellows_flashing"),
+    ],
+)
+def test_flashing_aspects_in_words(words, aspect, tmp_path):
+    (route,) = with_table("loop", tmp_path, f"route;aspect\nН-3П;{words}").routes
+    assert route.aspect == (aspect,)
+
+
+@pytest.mark.parametrize("words", ["два жовтих, нижній мигаючий", "білий мигаючий", "Жмиг З"])
+def test_words_for_lights_that_the_signal_lacks(words, tmp_path):
+    with pytest.raises(InputError, match="unknown aspect"):
+        assert with_table("loop", tmp_path, f"route;aspect\nН-3П;{words}").routes
+
+
+def test_a_row_that_goes_on_from_the_one_above_is_no_route(tmp_path):
+    text = "route;signal;sections;note\nН-3П;Н;1СП, 3СП;\n"
+    assert len(with_table("loop", tmp_path, text + ";;;see sheet 2").routes) == 1
+    with pytest.raises(InputError, match=r"routes.csv:3.*no number, name or signal"):
+        assert with_table("loop", tmp_path, text + ";;3П;").routes
