@@ -80,12 +80,20 @@ BLINK, THROUGH = f"+E.yellow 9 {CLOSE}", "+N1.green +E.green 900"
 LEAVES = "+T1.occupied 2000 -B.occupied"
 
 # The script, and in it the unsafe words and the safe ones that stand for {}.
+DEPARTURE = "+T1.occupied 1000 +X1.yellow 1000 -X1.yellow"
+SHUNT = "+X1.white 1000 -X1.white +X1.red"
+LATE_CANCEL = f"+A.occupied {OPEN} cancel:E-T1 40000 {CLOSE}"
 TWINS = [
     ("approach-locking", f"+A.occupied {OPEN} {CLOSE} {{}} +1.to_minus", "29000", "31000"),
     ("approach-locking", f"{{}} {OPEN} {CLOSE} 10 +1.to_minus", "+A.occupied", "+D.occupied"),
     ("approach-locking", f"+A.occupied {OPEN} {CLOSE} {{}} 900 +F.yellow", "", "-A.occupied"),
     ("approach-locking", f"+A.occupied {OPEN} {CLOSE} {{}} 9 +1.to_minus", "", "release:E-T1"),
     ("approach-locking", f"+E.red_burnt {{}} {OPEN} {CLOSE} 100 +1.to_minus", "+A.occupied", ""),
+    ("approach-locking", f"+A.occupied {OPEN} release:{{}} {CLOSE} 9 +1.to_minus", "E-T2", "E-T1"),
+    ("approach-locking", f"{LATE_CANCEL} {{}} +1.to_minus", "27000", "29000"),
+    ("approach-locking", f"{DEPARTURE} {SHUNT} {{}} +1.to_minus", "900", "30000"),
+    ("approach-locking", f"{DEPARTURE} 2000 {SHUNT} {{}} +1.to_minus", "900", "30000"),
+    ("opposing-moves", f"{OPEN} release:E-T1 {{}} +B.occupied 500 {CLOSE} +F.yellow", "9000", ""),
     ("opposing-moves", f"{ENTERED} {{}} +F.yellow", "", "release:E-T1"),
     ("opposing-moves", f"{{}} {ENTERED} 90000 +F.yellow +F.yellow2", "", "+2.to_minus 4000"),
     ("loss-of-shunt", "+B.occupied 600 {} 900 +1.to_minus", "+B.shunt_lost", "-B.occupied"),

@@ -66,6 +66,20 @@ class Authority:
         self._is_approached = self._is_used = self._has_train = False
         self._released = 0
 
+    def is_for(self, route: Route) -> bool:
+        """Whether it may be this route of the table: one of its signal, kind and points."""
+        settings = self.path.settings
+        return (
+            route.signal == self.signal
+            and (route.kind == "shunt") == self.is_shunting
+            and all(settings.get(point, leg) == leg for point, leg in route.points.items())
+        )
+
+    def renews(self, closed: "Authority") -> bool:
+        """Whether it takes over all that the other holds. A shunting route is held for less."""
+        is_same_way = closed.signal == self.signal and closed.path == self.path
+        return is_same_way and (closed.is_shunting or not self.is_shunting)
+
     def is_hostile_to(self, other: "Authority") -> bool:
         """Whether the railway's table keeps the two apart by name."""
         ours, theirs = self.row, other.row
@@ -102,6 +116,13 @@ class Authority:
             field.shows_occupied(each) and field.is_old(field.since(each, "free"))
             for each in self.approach
         )
+        # An order that left the signal open was not obeyed then, so no delay has been running.
+        earliest = self.closed - field.limits.close_within
+        if self.ordered is not None and self.ordered < earliest:
+            self.ordered = earliest
+            if self.ends_at is not None:
+                at_last = max(self.ends_at, earliest + field.limits.emergency_hold)
+                self.ends_at = None if self._is_used else at_last
 
     def follow(self) -> None:
         """Note how far the train has come, as far as the interlocking can tell."""
@@ -198,14 +219,10 @@ class Authority:
         return (self._field.layout.pieces[place.piece].section,) if place else ()
 
     def _row(self) -> Route | None:
-        station, sections = self._field.station, self.path.sections
-        settings = self.path.settings
+        last = self.path.sections[-1:]
         rows = [
             route
-            for route in station.routes
-            if route.signal == self.signal
-            and (route.kind == "shunt") == self.is_shunting
-            and route.sections[-1:] == sections[-1:]
-            and all(settings.get(point, leg) == leg for point, leg in route.points.items())
+            for route in self._field.station.routes
+            if route.signal == self.signal and route.sections[-1:] == last and self.is_for(route)
         ]
         return rows[0] if len(rows) == 1 else None

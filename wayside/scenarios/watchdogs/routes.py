@@ -8,6 +8,7 @@ from wayside.scenarios.watchdogs.authority import Authority
 from wayside.scenarios.watchdogs.field import LEGS, Field
 from wayside.scenarios.watchdogs.findings import Findings
 from wayside.track.elements import OTHER_LEG, Leg
+from wayside.track.route import Route
 
 # For each rule that an opening can break: the rule that staying open breaks.
 _STAYING = {
@@ -49,10 +50,10 @@ class RouteWatch:
                 self._judge_signal(signal, is_new)
         return list(signals)
 
-    def note_order(self, verb: str, signal: str, time: int) -> None:
-        """A cancellation or an emergency release of a route from this signal."""
+    def note_order(self, verb: str, route: Route, time: int) -> None:
+        """A cancellation or an emergency release of this route."""
         for authority in (*self.open.values(), *self.closed):
-            if authority.signal == signal:
+            if authority.is_for(route):
                 authority.ordered = time if authority.ordered is None else authority.ordered
                 if verb == "release" and authority.ends_at is None:
                     authority.ends_at = time + self._field.limits.emergency_hold
@@ -79,7 +80,7 @@ class RouteWatch:
             return False
         if old is None:
             new = self.open[signal] = Authority(signal, field)
-            self.closed = [x for x in self.closed if x.signal != signal or x.path != new.path]
+            self.closed = [each for each in self.closed if not new.renews(each)]
             return True
         old.follow()
         if field.is_dark(signal):
@@ -88,6 +89,9 @@ class RouteWatch:
         has_moved = any(field.since(point, "motor") == field.time for point in old.points)
         if has_changed or has_moved or not all(each.is_set for each in old.path.passages):
             self.open[signal] = Authority(signal, field, old)
+        if has_changed and not old.is_shunting:  # the train's authority has been withdrawn
+            old.close()
+            self.closed.append(old)
         return has_changed and old.is_shunting  # it opens to a train only now
 
     def _judge_throws_in_the_dark(self, authority: Authority) -> None:

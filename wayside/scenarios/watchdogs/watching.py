@@ -55,7 +55,7 @@ class Watchdogs:
             self._catch_up()
             for route in self._bench.station.routes:
                 if route.name == order[1]:
-                    self._routes.note_order(order[0], route.signal, self._bench.now)
+                    self._routes.note_order(order[0], route, self._bench.now)
 
     def close(self) -> None:
         self._catch_up()
