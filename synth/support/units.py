@@ -15,7 +15,7 @@ _MILLISECONDS = {
 }
 _HERTZ = {"hz": Fraction(1), "гц": Fraction(1), "khz": Fraction(1000), "кгц": Fraction(1000)}
 # Under these small units `4,000` may well be four thousand. `4,500s` is four and a half seconds.
-_COUNTED_IN_THOUSANDS = ("us", "µs", "μs", "мкс", "ms", "мс", "hz", "гц")
+_COUNTED_IN_THOUSANDS = ("us", "µs", "μs", "мкс", "ms", "мс", "hz", "гц", "m", "м")
 _QUANTITY = re.compile(r"\s*([0-9]{1,12}(?:[.,][0-9]{1,9})?|\.[0-9]{1,9})\s*(\S*)\s*")
 
 

@@ -18,6 +18,7 @@ ADJUSTMENT = 1.1  # the generator is set for this much of the pick-up voltage in
 EARTH_PATH = 1.72  # how much faster a current that returns by the earth dies out; typical
 _TYPICAL_RAILS = {50: 0.8 * np.exp(1j * np.radians(65)), 780: 7.9 * np.exp(1j * np.radians(81))}
 _POSITIONS, _BALLASTS = 200, 40
+_LEAST_OHMS = 1e-9
 _MOST_OHMS = 1e4
 
 
@@ -72,7 +73,11 @@ class TrackCircuit:
         """The highest resistance that drops the receiver wherever it lies, in dry ballast."""
         if self.worst_shunted(_MOST_OHMS) <= self.line.drop:
             return float("inf")
-        return brentq(lambda ohms: self.worst_shunted(ohms) - self.line.drop, 1e-9, _MOST_OHMS)
+        if self.worst_shunted(_LEAST_OHMS) > self.line.drop:
+            return 0.0
+        return brentq(
+            lambda ohms: self.worst_shunted(ohms) - self.line.drop, _LEAST_OHMS, _MOST_OHMS
+        )
 
     def shunting_zone(self, ballast: float) -> tuple[float, float]:
         """From how far beyond the generator, and beyond the receiver, the shunt drops it."""

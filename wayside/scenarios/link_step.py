@@ -31,6 +31,8 @@ def read_link_fault(written: Node, station: Station) -> LinkFault:
     if direction.of_type(str) not in DIRECTIONS:
         raise unknown("direction", direction.value, DIRECTIONS, place=direction.place)
     devices = written.get("devices", []).elements()
+    if "devices" in written and not devices:
+        raise written.error("`devices` is empty", "Name some, or leave the key out for all.")
     for each in devices:
         if (name := normalised(each.of_type(str))) not in station.devices:
             raise unknown_name("device", name, station.devices, place=each.place)

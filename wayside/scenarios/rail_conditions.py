@@ -7,7 +7,6 @@ the twin and a board behave alike, and a board needs no new bitstream.
 from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import TYPE_CHECKING
 
 from synth.support.document import Node
 from wayside.bench.interface import Bench, Event
@@ -15,9 +14,6 @@ from wayside.scenarios.trains import Journey, Traffic
 from wayside.stations.names import normalised, unknown_name
 from wayside.stations.rail_lines import DROPS_OUT, STAYS_UP, RailLine, read_quantity
 from wayside.stations.station import Station, split_signal
-
-if TYPE_CHECKING:
-    pass
 
 _LOOK_MS = 100  # how often a line is worked out again while something is on it
 
@@ -37,6 +33,8 @@ def read_rail_change(table: Node, station: Station) -> RailChange:
         cure = "Give its track circuits their parameters under [rail_lines]."
         raise table.error("the station has no rail lines", cure)
     sections = table.get("sections", []).elements()
+    if "sections" in table and not sections:
+        raise table.error("`sections` is empty", "Name some, or leave the key out for all.")
     for each in sections:
         if (name := normalised(each.of_type(str))) not in station.rail_lines:
             raise unknown_name("rail line", name, station.rail_lines, place=each.place)
@@ -71,6 +69,15 @@ class RailConditions:
             line.ballast, line.shunt = change.ballast or line.ballast, change.shunt or line.shunt
             line.look()
 
+    def set(self, values: Mapping[str, bool]) -> None:
+        """Write for the tester. A fault stays on for as long as its rail line needs it."""
+        levels = dict(values)
+        for name, level in values.items() if self._lines else ():
+            section, port = split_signal(name)
+            if section in self._lines and port in (DROPS_OUT, STAYS_UP):
+                levels[name] = self._lines[section].inject(port, level)
+        self._bench.set(levels)
+
     def close(self) -> None:
         if self._lines:
             self._bench.listeners.remove(self._hear)
@@ -97,6 +104,7 @@ class _Line:
         self._turned_at = self._loaded_at = -(1 << 60)
         self._entered: dict[Journey, Fraction] = {}  # how far each had run as it came in
         self._driven = {DROPS_OUT: False, STAYS_UP: False}
+        self._injected = dict(self._driven)  # by the tester
 
     def look(self) -> None:
         now, line, times = self._bench.now, self._circuit.line, self._model.times
@@ -119,10 +127,16 @@ class _Line:
             self._bench.call_at(now + _LOOK_MS, self.look, self)
 
     def drive(self, faults: Mapping[str, bool]) -> None:
-        """Only changes are written, so a fault that the tester has set stays."""
-        if news := {x: on for x, on in faults.items() if on != self._driven[x]}:
-            self._driven |= news
-            self._bench.set({f"{self._name}.{fault}": on for fault, on in news.items()})
+        """A fault that the tester has set stays."""
+        news = {x: on for x, on in faults.items() if on != self._driven[x]}
+        self._driven |= news
+        if levels := {f"{self._name}.{x}": on for x, on in news.items() if not self._injected[x]}:
+            self._bench.set(levels)
+
+    def inject(self, fault: str, level: bool) -> bool:
+        """Note the tester's wish, and give the level that the fault must now have."""
+        self._injected[fault] = level
+        return level or self._driven[fault]
 
     def _is_on(self, port: str) -> bool:
         return port in self._model.nets and bool(self._bench.peek(f"{self._name}.{port}"))

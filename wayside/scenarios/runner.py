@@ -235,7 +235,7 @@ class _Run:
 
     def _set(self, record: StepResult, values: Mapping[str, bool]) -> int:
         start = self._bench.now
-        self._bench.set(values)
+        self._rails.set(values)
         for name in values:
             if not values[name]:
                 del self._injections[name]
@@ -259,7 +259,7 @@ class _Run:
             self._faults_to_come.remove(record)
             self._injections[step.control] += 1
             self.checks.time_landing(record, step.control)
-            bench.set({step.control: True})
+            self._rails.set({step.control: True})
             if step.duration:
                 bench.call_at(bench.now + step.duration, end, self)
 
@@ -268,7 +268,7 @@ class _Run:
                 self._injections[step.control] -= 1
             else:
                 del self._injections[step.control]
-                bench.set({step.control: False})
+                self._rails.set({step.control: False})
 
         self._faults_to_come.append(record)
         if step.after:

@@ -36,6 +36,39 @@ def test_wet_ballast_drops_the_relay_which_then_needs_its_pick_up_voltage():
     assert (dropped, picked_up) == pytest.approx((2200, 6600), abs=10)
 
 
+FLOOD, DRY = 'rail = { ballast = "0.1ohm*km" }', 'rail = { ballast = "50ohm*km" }'
+
+
+@pytest.mark.parametrize(
+    "steps",
+    [
+        ('fault = "A.false_occupancy"', FLOOD, 'wait = "2s"', DRY),
+        (FLOOD, 'wait = "2s"', 'set = { "A.false_occupancy" = true }', DRY),
+        (FLOOD, 'fault = "A.false_occupancy"; for = "1s"'),
+    ],
+)
+def test_a_flood_and_the_testers_fault_do_not_end_each_other(steps):
+    assert [level for _, level in changes(*steps, 'wait = "5s"')] == [False]
+
+
+@pytest.mark.parametrize(
+    "step", ['rail = { shunt = "1ohm", sections = [] }', "link = { cut = true, devices = [] }"]
+)
+def test_an_empty_list_is_not_taken_for_all(step):
+    with pytest.raises(InputError, match="is empty"):
+        changes(step)
+
+
+def test_a_comma_that_may_set_off_thousands_of_metres_is_refused():
+    with pytest.raises(InputError, match="may set off thousands"):
+        yard(TEXT.replace('length = "100m"', 'length = "1,500m"'))
+
+
+def test_a_line_that_no_shunt_can_drop_has_no_sensitivity():
+    text = LONG.replace('{ length = "1km" }', '{ length = "10km", frequency = "6kHz" }')
+    assert TrackCircuit(yard(text).rail_lines["A"]).shunt_sensitivity == 0
+
+
 def test_a_rusty_wheel_is_unseen_until_it_reaches_the_place_that_it_can_shunt():
     tone = LONG.replace('{ length = "1km" }', '{ frequency = "780Hz" }')
     circuit = TrackCircuit(yard(tone).rail_lines["A"])
