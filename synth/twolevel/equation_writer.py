@@ -26,7 +26,11 @@ class EquationWriter:
 
     def add(self, name: str, terms: Iterable[Cube], inverted: bool = False) -> int:
         """Write an equation, and return its variable."""
-        self.equations.append(Equation(name, tuple(terms), inverted))
+        terms = tuple(terms)
+        if inverted and len(terms) == 1 and terms[0].care.bit_count() == 1:
+            # A lone literal takes the inversion itself, so that nobody has to read `!(!Q0)`.
+            terms, inverted = (Cube(terms[0].care, terms[0].value ^ terms[0].care),), False
+        self.equations.append(Equation(name, terms, inverted))
         return self.table.inputs + self.codes.bits + len(self.equations) - 1
 
     def add_pin(self, bit: int, pin: int, terms: Iterable[Cube], inverted: bool = False) -> int:

@@ -3,6 +3,7 @@ from dataclasses import replace
 
 import pytest
 
+import wayside
 from boards.flow.synthesis import synthesise_model
 from synth.errors import InputError
 from synth.options import Encoding, FlipFlop, Goal, Method, Options
@@ -81,3 +82,9 @@ def test_in_a_network_codes_go_to_the_automaton_with_those_states():
 def test_bad_codes_are_refused(options, cause):
     with pytest.raises(InputError, match=cause):
         synthesise(random_machine(1, states=3), options)
+
+
+def test_an_output_that_is_one_flip_flop_is_not_inverted_twice(tmp_path):
+    table = tmp_path / "coded.txt"
+    table.write_text("Q1 Q0 x Q1+ Q0+ z\n0 0 0 0 0 0\n0 0 1 0 1 0\n0 1 - 0 0 1\n")
+    assert wayside.synthesise(table, initial="01")["equations"]["z"] == "Q0"
