@@ -17,10 +17,7 @@ _SCISSORS = (
 def station_warnings(station: Station) -> list[Finding]:
     place = str(station.path or station.name)
     found = [Finding("name", text, place, False) for _, text in look_alikes(station.devices)]
-    unclear = dict.fromkeys(x.name for x in station.devices.values() if _has_unclear_roles(x))
-    found += [
-        Finding("roles", f"the signal model '{name}' {_UNCLEAR}", place, False) for name in unclear
-    ]
+    found += [Finding("roles", text, place, False) for text in unclear_signals(station)]
     if layout := station.layout:
         placed = {*layout.sections, *layout.point_sections, *layout.signals, *layout.crossings}
         found += [
@@ -33,6 +30,12 @@ def station_warnings(station: Station) -> list[Finding]:
             for points in scissors_without_diamond(layout)
         ]
     return found
+
+
+def unclear_signals(station: Station) -> list[str]:
+    """A sentence on each signal model that trains and watchdogs may misunderstand."""
+    unclear = dict.fromkeys(x.name for x in station.devices.values() if _has_unclear_roles(x))
+    return [f"the signal model '{name}' {_UNCLEAR}" for name in unclear]
 
 
 def _has_unclear_roles(model: Model) -> bool:
