@@ -1,3 +1,5 @@
+import shutil
+import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -58,7 +60,8 @@ def campaign(
             meter.update(done)
 
         result = run_campaign(rig, scenario, jobs=jobs, advance=advance)
-    print(*campaign_lines(result), sep="\n")
+    width = shutil.get_terminal_size().columns if sys.stdout.isatty() else None
+    print(*campaign_lines(result, width), sep="\n")
     if junit:
         write_atomically(junit, campaign_junit_xml(result))
     if record_file:

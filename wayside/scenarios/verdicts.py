@@ -1,6 +1,7 @@
 """Results as text for the terminal."""
 
 from collections.abc import Iterable, Sequence
+from textwrap import wrap
 
 from synth.support.units import format_time
 from wayside.bench.events import Event
@@ -11,6 +12,7 @@ from wayside.scenarios.writer import step_text
 
 MAX_FINDINGS_SHOWN = 20
 TRIAL_HEADINGS = ("fault", "verdict", "delay", "shown as", "reaction", "remark")
+_SHORT_CELLS = 3
 
 
 def result_lines(result: Result) -> list[str]:
@@ -64,19 +66,35 @@ def trial_cells(trial: Trial) -> tuple[str, ...]:
     )
 
 
-def campaign_lines(campaign: CampaignResult) -> list[str]:
+def campaign_lines(campaign: CampaignResult, width: int | None = None) -> list[str]:
+    """`width` is that of the terminal, if the lines are for one."""
     lines = result_lines(campaign.baseline)
     if not campaign.trials:
         return [*lines, "No fault was tried: the scenario must pass without one first."]
     rows = [TRIAL_HEADINGS, *map(trial_cells, campaign.trials)]
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     when = f"after step {campaign.after}" if campaign.after else "before the first step"
     return [
         *lines,
         f"\nEach fault comes {when}, unless its remark gives another time.",
-        *("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows),
+        *_trial_table(rows, width),
         tally([trial.outcome for trial in campaign.trials]),
     ]
+
+
+def _trial_table(rows: Sequence[Sequence[str]], width: int | None) -> list[str]:
+    """Where the table would not fit, the long cells go under their row."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    lines = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
+    if width is None or max(map(len, lines)) <= width:
+        return lines
+    lines = []
+    for row in rows:
+        lines.append("  ".join(map(str.ljust, row[:_SHORT_CELLS], widths)).rstrip())
+        for heading, cell in list(zip(TRIAL_HEADINGS, row, strict=True))[_SHORT_CELLS:]:
+            if cell != heading:
+                start = f"  {heading:10}"
+                lines += wrap(cell, width, initial_indent=start, subsequent_indent=" " * len(start))
+    return lines
 
 
 def _finding_lines(findings: Sequence[Finding], start: int) -> list[str]:
