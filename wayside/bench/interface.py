@@ -48,6 +48,7 @@ class Bench(ABC):
         self._alarms: list[tuple[int, int, Callable[[], None], object]] = []
         self._alarm_numbers = count()
         self._unseen: dict[str, bool | str] = {}  # written, and perhaps not landed yet
+        self.last_forced: dict[str, bool | str] = {}  # tells a part from a signal of the same name
         self._written_at = -1
         self._awaits_reset = False
 
@@ -73,6 +74,7 @@ class Bench(ABC):
     def force(self, name: str, value: bool | str) -> None:
         """Hold any signal at a level, or a part in a state, whatever its model says."""
         self.names.check_value(name, value)
+        self.last_forced[name] = value
         if isinstance(value, str):
             self._force_state(name, value)
         else:

@@ -19,8 +19,9 @@ from wayside.stations.compiled.form import compiled_form, station_from
 from wayside.stations.station import Station
 
 FORMAT = 2  # format 1 names its station only by release 1's digest
+AS_PART = "state"  # the value of a force on a part that shares its name with a signal
 MAX_LINE_BYTES = 64 << 20
-_VALUES = {"signal": bool, "state": str, "force": bool, "notice": str}
+_VALUES = {"signal": (bool,), "state": (str,), "force": (bool, str), "notice": (str,)}
 
 
 @contextmanager
@@ -35,13 +36,21 @@ def recording(bench: Bench, path: Path) -> Iterator[None]:
         except OSError as error:
             raise InputError(f"cannot write it: {error.strerror}", place=str(path)) from None
 
+    def is_held_part(name: str) -> bool:
+        """Whether a name that a signal has too was forced as a part's."""
+        return isinstance(bench.last_forced.get(name), str) and name in bench.station.model.nets
+
+    def hear(event: Event) -> None:
+        is_unclear = event.kind == "force" and event.value and is_held_part(event.name)
+        write(event._replace(value=AS_PART) if is_unclear else event)
+
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         file = path.open("wb", buffering=0)
     except OSError as error:
         raise InputError(f"cannot write it: {error.strerror}", place=str(path)) from None
     levels, states = bench.snapshot()
-    with file, bench.listening(write):
+    with file, bench.listening(hear):
         write(
             {
                 "format": FORMAT,
@@ -102,8 +111,9 @@ class Log:
     def _fits(self, entry: list[Any]) -> bool:
         _, kind, name, value = entry
         is_signal, is_part = name in self.levels, name in self.states
-        known = {"signal": is_signal, "state": is_part, "force": is_signal or is_part}
-        return type(value) is _VALUES.get(kind) and known.get(kind, True) and not self.is_whole
+        can_force = is_part if value == AS_PART else type(value) is bool and (is_signal or is_part)
+        known = {"signal": is_signal, "state": is_part, "force": can_force}
+        return type(value) in _VALUES.get(kind, ()) and known.get(kind, True) and not self.is_whole
 
 
 def read_log(path: Path) -> Log:

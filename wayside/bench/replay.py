@@ -8,7 +8,7 @@ from synth.errors import InputError
 from synth.model import Model
 from synth.support.units import format_time
 from wayside.bench.events import Event
-from wayside.bench.log import Log
+from wayside.bench.log import AS_PART, Log
 from wayside.bench.twin import Twin
 from wayside.bench.watch import describe
 from wayside.library import library_name
@@ -101,7 +101,8 @@ class _Player:
     def __init__(self, log: Log, twin: Twin) -> None:
         self._twin = twin
         self._levels, self._states = dict(log.levels), dict(log.states)
-        self._forced = set(log.forced)
+        self._forced = {name for name in log.forced if name in log.levels}
+        self._held = set(log.forced) - self._forced  # parts, which may be named like signals
         # A log that begins in mid-run has the states, though not the timers.
         twin.wait_until(log.start - 1 if log.start else 0)
         moved = {part: state for part, state in log.states.items() if twin.peek(part, "") != state}
@@ -110,9 +111,9 @@ class _Player:
             twin.set(on)
             for part, state in moved.items():
                 twin.force(part, state)
-            self._force(self._forced)
+            self._force(self._forced | self._held)
             twin.wait_until(log.start)
-            for part in moved.keys() - self._forced:
+            for part in moved.keys() - self._forced - self._held:
                 twin.release(part)
 
     def play(self, events: list[Event]) -> None:
@@ -124,23 +125,27 @@ class _Player:
             elif kind == "state":
                 self._states[name] = str(value)
             elif kind == "force" and value:
-                self._forced.add(name)
+                is_part = value == AS_PART or name not in self._levels
+                (self._held if is_part else self._forced).add(name)
             elif kind == "force":
                 self._forced.discard(name)
+                self._held.discard(name)
                 twin.release(name)
             elif name == "reset":
                 twin.reset()
-                touched |= dict.fromkeys((*twin.station.model.sources, *sorted(self._forced)))
+                forced = sorted(self._forced | self._held)
+                touched |= dict.fromkeys((*twin.station.model.sources, *forced))
         free = (name for name in touched if name in twin.names.sources and name not in self._forced)
         if levels := {name: self._levels[name] for name in free}:
             twin.set(levels)
-        self._force({name for name in touched if name in self._forced})
+        self._force(set(touched))
 
     def _force(self, names: set[str]) -> None:
-        for name in sorted(names):
-            self._twin.force(
-                name, self._levels[name] if name in self._levels else self._states[name]
-            )
+        """Those of the names that are forced take the log's values."""
+        for name in sorted(names & self._forced):
+            self._twin.force(name, self._levels[name])
+        for name in sorted(names & self._held):
+            self._twin.force(name, self._states[name])
 
 
 class _Comparison:

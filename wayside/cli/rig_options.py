@@ -120,6 +120,7 @@ class RigOptions:
         from wayside.scenarios.watchdogs import blind_spot
         from wayside.scenarios.ways import Ways
         from wayside.stations.reader import read_station
+        from wayside.stations.warnings import unclear_signals
 
         for server in ({"modbus": self.modbus}, {"can": self.can}):
             _at_most_one(lock_step=self.lock_step, reference=self.reference, **server)
@@ -138,8 +139,8 @@ class RigOptions:
             lock_step=self.chosen_lock_step(),
             orders=Ways(self.buttons, self.operator, person),
         )
-        if unwatched := blind_spot(rig.station):
-            progress(f"warning: {unwatched}")
+        for doubt in filter(None, (blind_spot(rig.station), *unclear_signals(rig.station))):
+            progress(f"warning: {doubt}")
         if rig.modbus_endpoint or self.can:
             keep_addresses(rig.station, progress)
         return rig

@@ -53,6 +53,22 @@ def test_random_writes_forces_and_resets_replay_exactly(tmp_path, seed):
     assert (outcome.events, outcome.difference) == (len(twin.events()), "")
 
 
+@pytest.mark.parametrize("state", [0, -1])
+def test_a_forced_part_is_not_taken_for_the_signal_of_the_same_name(tmp_path, state):
+    twin = Twin(yard())
+    name = next(x for x in twin.names.parts if x in twin.names.sources)
+    with recording(twin, tmp_path / "run.log"):
+        for value in (twin.names.states_of(name)[state], True):
+            twin.force(name, value)
+            for level in (True, False):
+                twin.wait("1s")
+                twin.set({name: level})
+            twin.wait("1s")
+            twin.release(name)
+            twin.wait("1s")
+    assert not replayed(tmp_path / "run.log").difference
+
+
 def test_a_log_begun_in_mid_run_replays(tmp_path):
     twin = Twin(yard())
     twin.set({"1.to_minus": True, "A.occupied": True})

@@ -6,6 +6,7 @@ import pytest
 
 from synth.errors import InputError
 from tests.support import ROOT
+from tests.wayside.bench.yard import command
 from wayside.library import LIBRARY, library_names, load_model
 from wayside.roles import Need, Roles, roles_of
 from wayside.stations.reader import read_station
@@ -49,6 +50,17 @@ def test_a_renamed_lamp_of_format_1_reads_as_it_did(tmp_path):
     assert roles.kind == "main" and roles.aspects[-1].meaning == "unknown"
     (tmp_path / "s.toml").write_text('format = 1\n[devices]\nM = { model = "own.toml" }')
     assert "'own' has no [roles]" in station_warnings(read_station(tmp_path / "s.toml"))[0].text
+
+
+def test_a_run_warns_of_a_signal_whose_meaning_is_a_guess(tmp_path, capsys):
+    loaded(tmp_path, as_format_1("shunt-signal").replace("blue", "violet"))
+    (tmp_path / "s.toml").write_text('format = 1\n[devices]\nM = { model = "own.toml" }')
+    (tmp_path / "t.toml").write_text(
+        'format = 1\nstep = [{ set = { "M.violet" = true } }, { wait = "1s" }]'
+    )
+    assert "'own' has no [roles]" in command(
+        capsys, "run", tmp_path / "s.toml", tmp_path / "t.toml"
+    )
 
 
 def test_a_variant_keeps_the_roles_of_its_base():
