@@ -1,6 +1,6 @@
 """Tells a run that had no interlocking to test from one that has tested it."""
 
-from collections.abc import Set
+from collections.abc import Sequence, Set
 
 from wayside.scenarios import steps
 from wayside.scenarios.results import Result
@@ -20,16 +20,20 @@ def require_interlocking(
     station = result.station
     if not ever_on.isdisjoint(station.model.inputs):
         return
+    # A control of no field device is a button, or the like, which speaks to an interlocking.
+    worked = {split_signal(name)[0] for name in ever_on & set(station.model.controls)}
+    has_asked = any(not station.devices[name].kind for name in worked)
     if result.failed_steps:
         step = result.failed_steps[0].step
         is_void = _awaits_command(step, station, ever_on)
         if is_train_held and isinstance(step, steps.AwaitTrain):
             # Unless a button has asked for its route, an interlocking would have held it too.
-            worked = {split_signal(x)[0] for x in ever_on & set(station.model.controls)}
-            is_void = any(not station.devices[name].kind for name in worked)
+            is_void = has_asked
     else:
         checks = [step for step in result.scenario.steps if isinstance(step, steps.CHECKS)]
         is_void = any(_is_vacuous(step, station, ever_on, has_client) for step in checks)
+        if has_asked and not has_client:
+            is_void |= _shows_only_a_refusal(checks, station, worked, is_train_held)
         is_void |= not checks  # the watchdogs alone, with no command to judge
     if is_void:
         raise Void(
@@ -59,6 +63,24 @@ def _is_vacuous(step: steps.Step, station: Station, ever_on: Set[str], has_clien
     return (any if isinstance(step, steps.Never) else all)(
         _needs_command(name, station, ever_on, points=not has_client) for name in step.values
     )
+
+
+def _shows_only_a_refusal(
+    checks: Sequence[steps.Step], station: Station, tampered: Set[str], is_train_held: bool
+) -> bool:
+    """Whether a pass would say that an interlocking has refused what a button asked for."""
+    idle = {split_signal(name)[0] for name in station.model.inputs} - tampered
+    idle = {name for name in idle if station.devices[name].kind in ("point", "signal")}
+
+    def is_of_idle(step: steps.Step) -> bool:
+        if isinstance(step, steps.Expect | steps.Never):
+            names = (split_signal(name)[0] in idle for name in step.values)
+            return any(names) if isinstance(step, steps.Never) else all(names)
+        return isinstance(step, steps.AwaitTrain) and is_train_held and step.at in idle
+
+    # A glance at a point, among checks of other things, is a test of the imitator.
+    lasting = [x for x in checks if not isinstance(x, steps.Expect) or x.duration]
+    return any(map(is_of_idle, lasting)) or all(map(is_of_idle, checks))
 
 
 def _awaits_command(step: steps.Step, station: Station, ever_on: Set[str]) -> bool:

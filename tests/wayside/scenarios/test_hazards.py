@@ -1,6 +1,7 @@
 """Each watchdog against an unsafe run, and against the safe run that is nearest to it."""
 
 from dataclasses import replace
+from fractions import Fraction
 from functools import cache
 from pathlib import Path
 
@@ -13,6 +14,7 @@ from wayside.bench.twin import Twin
 from wayside.languages import Language, Translator
 from wayside.scenarios.reader import read_scenario
 from wayside.scenarios.runner import run_scenario
+from wayside.scenarios.trains import Traffic, Train
 from wayside.scenarios.watchdogs import RULES, WARN_IN_IMITATOR_TESTS, Limits, Watchdogs
 from wayside.stations.reader import read_station
 
@@ -194,6 +196,62 @@ def test_a_collision_is_the_interlockings_unless_it_could_not_know(steps, rule, 
     (finding,) = (each for each in result.findings if "collide" in each.text)
     assert finding.rule == rule and words in finding.text
     assert_translated([finding])
+
+
+def accidents(*steps):
+    found = run(*steps, 'wait = "1h"', tail=STRICT).findings
+    assert_translated(found)
+    return [each.rule for each in found if "collide" in each.text]
+
+
+@pytest.mark.parametrize("is_late", [False, True])
+def test_wagons_put_before_a_train_that_cannot_stop_are_the_testers_doing(is_late):
+    coming = 'train = { from = "west", length = "50m", speed = "36km/h", braking = "900m" }'
+    wagons = ('train = { name = "W", from = "T1", length = "90m", speed = "1km/h" }', 'wait = "2s"')
+    opening = ('set = { "E.yellow" = true }', coming, 'wait = "2s"')
+    steps = (*opening, *wagons) if is_late else (*wagons, *opening)
+    found = accidents(*steps, 'set = { "E.yellow" = false, "E.red" = true }')
+    assert found == ["caused-by-tester" if is_late else "collision"]
+
+
+@pytest.mark.parametrize(
+    ("verb", "rule"), [("cancel", "collision"), ("release", "caused-by-tester")]
+)
+def test_a_train_that_runs_on_after_an_emergency_release_is_the_testers_doing(verb, rule):
+    twin, found = Twin(yard()), []
+    traffic = Traffic(twin)
+    watchdogs = Watchdogs(twin, Limits(), found.append, traffic)
+    for signal in "EF":
+        twin.set({f"{signal}.yellow": True})
+        twin.wait("1s")
+        traffic.send(Train(signal, signal, length=Fraction(10), speed=Fraction(1)))
+        twin.wait("1s")
+        twin.set({f"{signal}.yellow": False, f"{signal}.red": True})
+        watchdogs.note_order((verb, "E-T1"))
+        twin.wait("1s")
+    twin.wait("1h")
+    assert_translated(found)
+    assert [each.rule for each in found if "collide" in each.text] == [rule]
+
+
+ASKS = 'set = { "B.occupied" = true, "K.pressed" = true }'
+
+
+@pytest.mark.parametrize(
+    ("steps", "verdict"),
+    [
+        ((ASKS, 'never = { "1.minus" = true }; for = "5s"'), "void"),
+        ((ASKS, 'never = { "E.yellow_proved" = true }; for = "5s"'), "void"),
+        ((ASKS, 'wait = "5s"', 'expect = { "1.plus" = true }'), "void"),
+        ((ASKS, COMING, 'await_train = "2"; at = "E"; within = "9s"'), "void"),
+        ((ASKS, 'expect = { "K.closed" = true }', 'expect = { "1.plus" = true }'), "passed"),
+        ((ASKS, 'fault = "1.trailed"', 'never = { "1.minus" = true }; for = "5s"'), "passed"),
+        (('never = { "1.minus" = true }; for = "5s"',), "passed"),
+    ],
+)
+def test_a_refusal_does_not_pass_with_no_interlocking_to_refuse(steps, verdict):
+    where = yard(TEXT.replace("[layout]", 'K = { model = "button" }\n[layout]'))
+    assert run(*steps, bench=Twin(where)).verdict == verdict
 
 
 def test_trains_that_keep_apart_and_trail_nothing_give_no_finding():

@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from wayside.scenarios.trains import Traffic, TrainEvent
+from wayside.scenarios.watchdogs.authority import Authority
 from wayside.scenarios.watchdogs.field import Field
 from wayside.scenarios.watchdogs.findings import Findings
 from wayside.scenarios.watchdogs.routes import RouteWatch
@@ -19,7 +20,8 @@ class _History:
     placed: int
     is_moving: bool = False
     admitted: int | None = None  # when it passed its last signal
-    opened: int = 0  # and when that signal had opened
+    authority: Authority | None = None  # by which it did so, if any
+    could_stop: bool = True  # had that signal been closed
     excuse: str = ""  # what frees the interlocking of blame for its move from that signal
 
 
@@ -57,11 +59,14 @@ class AccidentWatch:
         journey, signal = self._traffic.journeys[event.train], event.at
         if not self._field.layout.binds(signal, shunting=journey.train.shunting):
             return
-        train.admitted, train.excuse = event.time, ""
+        train.admitted, train.excuse, train.could_stop = event.time, "", not event.is_too_close
+        train.authority = self._routes.open.get(signal)
+        if event.is_too_close:
+            withdrawn = (each for each in reversed(self._routes.closed) if each.signal == signal)
+            train.authority = next(withdrawn, None)
         if event.is_forced:
             train.excuse = f"the tester made train {event.train} pass signal {signal} at danger"
-        elif authority := self._routes.open.get(signal):
-            train.opened = authority.opened
+        elif authority := train.authority:
             train.excuse = self._deceit([*authority.path.sections, *sorted(authority.points)])
 
     def _collide(self, event: TrainEvent) -> None:
@@ -79,13 +84,18 @@ class AccidentWatch:
             return train.excuse if train else ""
         if train.admitted is None:
             return f"the tester started train {name} where no signal holds it"
+        freed = train.authority.ends_at if train.authority else None
+        if freed is not None and freed <= self._field.time:
+            return train.excuse or f"train {name} ran on after an emergency release of its route"
         return train.excuse
 
     def _put_in_the_way(self, name: str, other: str) -> str:
         ours, theirs = self._trains.get(name), self._trains.get(other)
         if ours and theirs and ours.admitted is None and theirs.admitted is not None:
-            shown = ours.placed + _DROP_MS
-            if shown > max(theirs.opened, theirs.admitted - self._field.limits.close_within):
+            latest = theirs.authority.opened if theirs.authority else 0
+            if theirs.could_stop:
+                latest = max(latest, theirs.admitted - self._field.limits.close_within)
+            if ours.placed + _DROP_MS > latest:
                 return f"the tester put train {name} in the way too late for any signal to close"
         return ""
 
