@@ -3,8 +3,6 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from wayside.shadowing import shadowing_complaint
-
 if TYPE_CHECKING:
     from synth.errors import WaysideError
     from wayside.bench.events import Event
@@ -28,6 +26,8 @@ _HOMES = {
 def __getattr__(name: str) -> object:
     if name not in _HOMES:
         raise AttributeError(f"module 'wayside' has no attribute '{name}'")
+    from wayside.shadowing import shadowing_complaint
+
     if complaint := shadowing_complaint():
         raise ImportError(complaint)
     return getattr(import_module(_HOMES[name]), name)

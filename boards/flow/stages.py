@@ -128,7 +128,7 @@ def _route_and_prove(
         folder = Path(scratch)
         progress("Mapping to iCE40 cells (Yosys): a device takes seconds, a station about a minute")
         map_design(rtlil, components, folder)
-        progress("Proving (Yosys SAT), placing and routing (nextpnr)")
+        progress("Proving (Yosys SAT), placing and routing (nextpnr): about as long again")
         placing = pool.submit(place, board, platform, constraints, folder)
         proved = prove(components, exported, folder)
         placed = placing.result()

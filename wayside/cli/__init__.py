@@ -62,7 +62,7 @@ def _root(
         bool, typer.Option("--version", callback=_show_version, help="Show the version.")
     ] = False,
 ) -> None:
-    """Imitators of railway field equipment: from a state table to a proved iCE40 bitstream."""
+    """Stand in for a railway station, on a board or in software, and test its interlocking."""
 
 
 def _show_flags_bare(root: Any) -> None:

@@ -69,9 +69,7 @@ def alsn(
     """
     from wayside.analogue import alsn_code, alsn_sweep
     from wayside.analogue.waveform_files import csv_text, wav_bytes
-    from wayside.cli.run import require_apart
 
-    require_apart([], [wav, csv, plot])
     for path, suffix in ((wav, ".wav"), (csv, ".csv")):
         if path and path.suffix.lower() != suffix:
             raise InputError(f"this is not the name of a {suffix} file", place=str(path))

@@ -113,7 +113,7 @@ def _source_tour(model: Model) -> Iterator[str]:
     device = sources[0].rpartition(".")[0] if sources else ""
     engine = Engine(model)  # it knows how long there is something to wait for
 
-    def until_quiet() -> Iterator[str]:
+    def until_quiet(clocks_given: int) -> Iterator[str]:
         start = last = engine.step
         limit = start + MAX_TOUR_WAIT_MS * STEPS_PER_MS
         while engine.next_step < limit:
@@ -122,11 +122,11 @@ def _source_tour(model: Model) -> Iterator[str]:
         if engine.next_step != NEVER:
             engine.skip_to(last := limit)
         if last - start > 1:
-            yield format_time(-((start - last) // STEPS_PER_MS))
+            yield format_time(-((start + clocks_given - last) // STEPS_PER_MS))
 
-    yield from until_quiet()
+    yield from until_quiet(0)
     for name in (each for each in sources if each.rpartition(".")[0] == device):
         for level in (True, False):
             engine.drive(model.nets[name], level)
             yield f"{name}={int(level)}"
-            yield from until_quiet()
+            yield from until_quiet(1)  # setting an input takes a clock
