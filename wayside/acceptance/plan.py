@@ -3,6 +3,7 @@
 import hashlib
 from collections.abc import Collection, Iterator
 from functools import cached_property
+from itertools import chain
 from typing import NamedTuple
 
 from synth.errors import InputError, unknown
@@ -28,7 +29,7 @@ class Survey(NamedTuple):
 
 
 class Plan:
-    """Its trials come in batches: one for each route, then one for the points' own checks, and
+    """Its trials come in batches: one for each route, then one for all other checks, and
     then, where there is no reset, one for the long waits."""
 
     def __init__(
@@ -44,7 +45,7 @@ class Plan:
             trials = self._of_route(self.routes[batch])
             return (trial for trial in trials if not self._is_put_off(trial))
         if batch == len(self.routes):
-            return self._of_points()
+            return chain(self._of_points(), self._other_orders())
         routes = () if self.site.can_reset else self.routes
         trials = (each for route in routes for each in self._of_route(route))
         return overlapped(self.site, filter(self._is_put_off, trials))
@@ -84,6 +85,13 @@ class Plan:
         for point in site.points if "points" in self.rules else ():
             if is_all or any(point in route.all_points for route in self.routes):
                 yield from points.of_point(site, point)
+
+    def _other_orders(self) -> Iterator[Trial]:
+        """A chosen route must also be refused when a route that was not chosen is set first."""
+        chosen = {route.name for route in self.routes}
+        for route in self.site.routes.values() if "hostile" in self.rules else ():
+            if route.name not in chosen:
+                yield from exclusion.hostile(self.site, route, chosen)
 
     @cached_property
     def _compatible_sets(self) -> dict[str, list[list[Route]]]:

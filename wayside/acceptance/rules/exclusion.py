@@ -13,9 +13,13 @@ from wayside.track.route import Route
 _IN_ONE_TRIAL = 20  # an interrupted run loses the trial that it is in
 
 
-def hostile(site: Site, route: Route) -> Iterator[Trial]:
-    """The route is set first. The other order is among the checks of the other route."""
-    others = [other for other in site.hostile_to(route) if other.signal != route.signal]
+def hostile(site: Site, route: Route, only: Collection[str] | None = None) -> Iterator[Trial]:
+    """The route is set first, and each hostile route second, or `only` those of these names.
+
+    The other order is among the checks of the other route.
+    """
+    seconds = [other for other in site.hostile_to(route) if only is None or other.name in only]
+    others = [other for other in seconds if other.signal != route.signal]
     is_open = {f"{route.signal}.proceed": True}
     for batch in _batches(others):
         script = Script(site)
@@ -27,14 +31,14 @@ def hostile(site: Site, route: Route) -> Iterator[Trial]:
                 demand_refused(script, other, route.all_points)
         yield script.trial()
 
-    for other in site.hostile_to(route):
+    for other in seconds:
         if other.signal == route.signal:
             yield _from_one_signal(site, route, other)
 
     # Each of these needs a trial of its own, so one stands for all that points keep apart.
     parted = [x.name for x in others if points_taken(route.all_points, x)]
     for other in others:
-        if other.name not in parted[1:]:
+        if other.name not in (parted[1:] if only is None else parted):
             yield _at_once(site, route, other)
 
     # A route that the train itself keeps out has no lock of its own to show.
