@@ -1,6 +1,5 @@
 """The file beside a station that remembers where its lines are wired."""
 
-import json
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -13,6 +12,7 @@ from boards.wiring.places import CHAINS, ChainPlace, Place, parse_pin, parse_pla
 from gateware.io.chains import MAX_CHAIN_CHIPS
 from synth.support.document import Node, read_document
 from synth.support.files import write_atomically
+from synth.support.quoting import toml_value
 
 _HEADING = """\
 # Where each line of the station is wired. `wayside build` adds new lines and moves none.
@@ -40,11 +40,11 @@ def write_shares(path: Path, shares: Sequence[Share]) -> None:
 
 
 def shares_text(shares: Sequence[Share]) -> str:
-    lines = [_HEADING, f"board = {_quoted(shares[0].allocation.board.name)}"]
+    lines = [_HEADING, f"board = {toml_value(shares[0].allocation.board.name)}"]
     for share in shares:
         allocation = share.allocation
         lines += ["", "[[boards]]", "devices = ["]
-        lines += [f"  {_quoted(device)}," for device in share.devices]
+        lines += [f"  {toml_value(device)}," for device in share.devices]
         lines += ["]", *(f"{way}put_chips = {chips}" for way, chips in allocation.chips.items())]
         lines += ["cards = true"] if allocation.has_cards else []
         lines += ["", "[boards.service]"]
@@ -52,7 +52,7 @@ def shares_text(shares: Sequence[Share]) -> str:
         for direction in CHAINS:
             lines += ["", f"[boards.{direction}puts]"]
             lines += [
-                f'{_quoted(name)} = "{place_text(place, direction)}"'
+                f'{toml_value(name)} = "{place_text(place, direction)}"'
                 for name, place in allocation.places.items()
                 if allocation.directions[name] == direction
             ]
@@ -123,8 +123,3 @@ def _allocation(node: Node, board: Board) -> Allocation:
             claim(name, entry, place_text(place, direction))
             places[name], directions[name] = place, direction
     return Allocation(board, places, directions, service, chips["in"], chips["out"], has_cards)
-
-
-def _quoted(text: str) -> str:
-    """TOML's strings are JSON's, except that DEL must be escaped as well."""
-    return json.dumps(text, ensure_ascii=False).replace("\x7f", "\\u007f")

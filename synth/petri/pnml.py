@@ -3,15 +3,11 @@
 Every tag and attribute is either understood, known to be only about the drawing, or refused.
 """
 
-import codecs
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from xml.etree.ElementTree import Element, ParseError
-
-from defusedxml import DefusedXmlException
-from defusedxml.ElementTree import fromstring
+from xml.etree.ElementTree import Element
 
 from synth.errors import InputError
 from synth.petri.net import Net, Place, Transition
@@ -25,6 +21,7 @@ from synth.petri.pnml_labels import (
     require_known,
 )
 from synth.support.files import read_bytes
+from synth.support.xml_tree import parse_xml
 
 SUFFIXES = (".pnml", ".xml", ".tapn")
 # The last word of a net's type. Reset arcs and delays are refused where they stand.
@@ -34,7 +31,6 @@ _PLAIN_TYPES = (
 )
 _REFERENCES = {"referencePlace": "place", "referenceTransition": "transition"}
 _NODES = ("place", "transition", *_REFERENCES)
-_ENCODING = re.compile(rb"<\?xml[^>]*encoding=[\"']([\w.-]+)")
 
 
 def read_pnml(path: Path) -> Net:
@@ -48,29 +44,10 @@ def read_pnml(path: Path) -> Net:
 
 
 def _parsed(data: bytes) -> Element:
-    try:
-        root: Element = fromstring(_decoded(data).lstrip())
-    except DefusedXmlException:
-        cure = "PNML needs none. Remove the DOCTYPE."
-        raise InputError("the file declares XML entities", cure=cure) from None
-    except UnicodeError:
-        cure = "Save it as UTF-8."
-        raise InputError("the text is not in the encoding that it declares", cure=cure) from None
-    except (ParseError, ValueError, LookupError) as error:
-        raise InputError(f"not valid XML: {error}", cure="Export the net again.") from None
-    for element in root.iter():
-        element.tag = element.tag.rpartition("}")[2]
+    root = parse_xml(data, "PNML")
     if root.tag != "pnml":
         raise InputError(f"this XML file is not PNML: it begins with <{root.tag[:40]}>")
     return root
-
-
-def _decoded(data: bytes) -> str:
-    """Notepad changes the encoding and leaves the declaration, so a byte order mark comes first."""
-    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return data.decode("utf-16")
-    declared = _ENCODING.match(data.lstrip())
-    return data.decode(declared[1].decode() if declared else "utf-8-sig")
 
 
 def _net(root: Element, path: Path) -> Net:

@@ -99,9 +99,18 @@ def _hints(
 _Command = Callable[..., None]
 
 
-def _with_flags(command: _Command, keyword: str, build: Callable[..., object]) -> _Command:
-    """The command with the parameters of `build` in place of `keyword`, which gets its result."""
-    flags = inspect.signature(build).parameters
+def with_flags(
+    command: _Command, keyword: str, build: Callable[..., object], *names: str
+) -> _Command:
+    """The command with the parameters of `build` in place of `keyword`, which gets its result.
+
+    With `names`, it has only those parameters.
+    """
+    flags = {
+        name: each.replace(kind=each.KEYWORD_ONLY)
+        for name, each in inspect.signature(build).parameters.items()
+        if name in names or not names
+    }
     own = [each for each in inspect.signature(command).parameters.values() if each.name != keyword]
 
     @functools.wraps(command)
@@ -117,9 +126,9 @@ def _with_flags(command: _Command, keyword: str, build: Callable[..., object]) -
 
 def with_synthesis_options(command: _Command) -> _Command:
     """Turn a command's keyword-only `options: Options` into the synthesis flags."""
-    return _with_flags(command, "options", _options)
+    return with_flags(command, "options", _options)
 
 
 def with_table_options(command: _Command) -> _Command:
     """Turn a command's keyword-only `hints: Hints` into `--initial` and `--inputs`."""
-    return _with_flags(command, "hints", _hints)
+    return with_flags(command, "hints", _hints)

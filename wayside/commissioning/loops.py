@@ -1,11 +1,11 @@
 """Which output is looped to which input, for a check that needs no person."""
 
-import json
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from synth.errors import InputError
 from synth.support.document import Node, read_document
+from synth.support.quoting import toml_value
 from wayside.commissioning.lines import BenchLine
 from wayside.stations.names import unknown_name
 
@@ -47,7 +47,7 @@ def loops_text(rounds: Sequence[Round], lines: Mapping[str, BenchLine]) -> str:
         text += ["", f"[[rounds]]  # {number}"]
         for output, input in loops.items():
             places = f"  # {lines[output].place} → {lines[input].place}"
-            pair = " = ".join(json.dumps(name, ensure_ascii=False) for name in (output, input))
+            pair = " = ".join(map(toml_value, (output, input)))
             text.append(pair + places if lines[output].place else pair)
     return "\n".join(text) + "\n"
 

@@ -8,7 +8,8 @@ from gateware.support.names import Namer
 from synth.automaton import Automaton
 from synth.logic import Logic
 from synth.model import Model
-from wayside.export.program import Program, Syntax, printable
+from synth.support.quoting import printable
+from wayside.export.program import Program, Syntax
 
 _SYNTAX = Syntax("!", "&&", "||")
 # Our own words, those of C++, and macros that a bench's headers are likely to have defined.

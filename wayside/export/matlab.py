@@ -8,7 +8,8 @@ from synth.automaton import Automaton
 from synth.errors import InputError
 from synth.logic import Logic
 from synth.model import Model
-from wayside.export.program import Program, Syntax, printable
+from synth.support.quoting import printable
+from wayside.export.program import Program, Syntax
 
 _SYNTAX = Syntax("~", "&", "|")
 _KEYWORDS = """

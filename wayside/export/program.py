@@ -130,11 +130,6 @@ class Program:
         return [*lines, "", *self.legend]
 
 
-def printable(text: str) -> str:
-    """A user's words, kept to one line of a comment."""
-    return "".join(char if char.isprintable() else " " for char in text)
-
-
 def _characteristic(kind: FlipFlop, q: str, pins: list[str]) -> list[Product]:
     if kind == FlipFlop.D:
         return [[(pins[0], True)]]

@@ -1,6 +1,5 @@
 """Where each signal is on Modbus and CAN, and the file that keeps it there."""
 
-import json
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import count
@@ -10,6 +9,7 @@ from typing import Literal, NamedTuple
 from synth.errors import InputError
 from synth.support.document import Node, read_document
 from synth.support.files import write_atomically
+from synth.support.quoting import toml_value
 from wayside.stations.station import Station
 
 Table = Literal["coil", "discrete"]
@@ -115,7 +115,7 @@ def record(station: Station, addresses: AddressMap) -> bool:
     lines = [_HEADING]
     for area, table in tables.items():
         lines += ["", f"[{area.role}s]"]
-        lines += [f"{json.dumps(x, ensure_ascii=False)} = {table[x]}" for x in table]
+        lines += [f"{toml_value(x)} = {table[x]}" for x in table]
     write_atomically(path, "\n".join(lines) + "\n")
     return True
 

@@ -3,6 +3,8 @@
 from collections import Counter
 from collections.abc import Iterator
 
+from synth.support.quoting import printable
+
 _MOST_NAMED = 12
 
 
@@ -34,7 +36,7 @@ class Notes:
             notes = [_sentence(text, things, in_full) for text, things in group.items()]
             if title == "Left out" and (unread := +self._unread):
                 kinds = ", ".join(f"{kind} ({count})" for kind, count in unread.items())
-                notes.append(f"Not read: {_printable(kinds)}.")
+                notes.append(f"Not read: {printable(kinds)}.")
             if notes:
                 yield f"{title}:"
                 yield from (f"- {note}" for note in notes)
@@ -47,9 +49,4 @@ def _sentence(text: str, things: list[object], in_full: bool) -> str:
     names = list(dict.fromkeys(map(str, things)))
     if not in_full and len(names) > _MOST_NAMED:
         names[_MOST_NAMED - 1 :] = [f"and {len(names) - _MOST_NAMED + 1} more"]
-    return _printable(f"{text}: {', '.join(names)}." if names else f"{text}.")
-
-
-def _printable(text: str) -> str:
-    """A source's text must not end a comment, or steer the terminal."""
-    return "".join(each if each.isprintable() else " " for each in text)
+    return printable(f"{text}: {', '.join(names)}." if names else f"{text}.")

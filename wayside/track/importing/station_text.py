@@ -1,9 +1,9 @@
 """A network as an ordinary station file."""
 
-import json
 import textwrap
 from collections.abc import Iterator, Mapping, Sequence
 
+from synth.support.quoting import toml_value
 from wayside.track.importing.network import Network
 from wayside.track.importing.tracks import lay_tracks
 
@@ -18,7 +18,9 @@ def station_text(network: Network) -> str:
         family = "signal" if item.model.endswith("signal") else item.model
         family = "track-circuit" if family == "axle-counter" else family
         lines += [""] * (previous not in (None, family))
-        lines.append(f"{_toml(item.name)} = {_toml({'model': item.model, **item.settings})}")
+        lines.append(
+            f"{toml_value(item.name)} = {toml_value({'model': item.model, **item.settings})}"
+        )
         previous = family
     return "\n".join([*lines, "", *_layout(network), ""])
 
@@ -38,7 +40,7 @@ def opening_comment(network: Network, source: str) -> str:
 
 
 def interlocking_text(route_table: str) -> str:
-    return f"\n[interlocking]\nroute_table = {_toml(route_table)}\n"
+    return f"\n[interlocking]\nroute_table = {toml_value(route_table)}\n"
 
 
 def _layout(network: Network) -> Iterator[str]:
@@ -66,26 +68,21 @@ def _layout(network: Network) -> Iterator[str]:
     for key, table in tables.items():
         if table:
             yield f"\n[layout.{key}]"
-            yield from (f"{_toml(name)} = {_toml(value)}" for name, value in table.items())
+            yield from (
+                f"{toml_value(name)} = {toml_value(value)}" for name, value in table.items()
+            )
 
 
 def _list(before: str, names: Sequence[str], after: str) -> Iterator[str]:
-    if len(line := before + _toml(names) + after) <= _WIDTH:
+    if len(line := before + toml_value(names) + after) <= _WIDTH:
         yield line
         return
     margin = " " * (len(before) - len(before.lstrip()))
     yield f"{before}["
     line = ""
-    for entry in map(_toml, names):
+    for entry in map(toml_value, names):
         if line and len(line) + len(entry) + 2 > _WIDTH:
             yield line
             line = ""
         line = f"{line or margin + ' '} {entry},"
     yield from (line, f"{margin}]{after}")
-
-
-def _toml(value: object) -> str:
-    """JSON's strings, numbers and lists are TOML's too."""
-    if isinstance(value, dict):
-        return "{ " + ", ".join(f"{key} = {_toml(each)}" for key, each in value.items()) + " }"
-    return json.dumps(value, ensure_ascii=False)

@@ -1,13 +1,10 @@
-"""railML as a tree of elements, read by a parser that expands no entities and opens no files."""
+"""railML as a tree of elements."""
 
-import codecs
 from collections.abc import Collection
-from xml.etree.ElementTree import Element, ParseError
-
-from defusedxml import DefusedXmlException
-from defusedxml.ElementTree import fromstring
+from xml.etree.ElementTree import Element
 
 from synth.errors import InputError
+from synth.support.xml_tree import parse_xml
 from wayside.track.importing.network import Item, metres
 from wayside.track.importing.notes import Notes
 
@@ -16,18 +13,10 @@ NAME_TAGS = ("name", "assetName", "objectName")  # the interlocking part has use
 
 
 def parse_railml(data: bytes) -> Element:
-    """The root, with namespaces dropped, since each version of railML has its own."""
+    """The root, which is <railml> also where the file holds only one part."""
     if data.count(b"<") > MAX_TAGS:
         raise InputError(f"more than the limit of {MAX_TAGS:,} tags", cure="Export one station.")
-    try:
-        parsed: Element = fromstring(data.removeprefix(codecs.BOM_UTF8).lstrip())
-    except DefusedXmlException:
-        cure = "railML needs none. Remove the DOCTYPE."
-        raise InputError("the file declares XML entities", cure=cure) from None
-    except (ParseError, ValueError, LookupError) as error:
-        raise InputError(f"not valid XML: {error}", cure="Export the file again.") from None
-    for element in parsed.iter():
-        element.tag = element.tag.rpartition("}")[2]
+    parsed = parse_xml(data, "railML")
     if parsed.tag == "infrastructure":  # railML 2 allows a part to stand alone
         root = Element("railml", parsed.attrib)
         root.append(parsed)
