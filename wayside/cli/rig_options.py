@@ -1,7 +1,6 @@
 """The options that say what a station runs on, and which interlocking works it."""
 
 import functools
-import inspect
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,7 +11,7 @@ import typer
 from synth.errors import InputError
 from synth.support.units import parse_milliseconds
 from wayside.cli.keyboard import ask_person
-from wayside.cli.shared import progress
+from wayside.cli.shared import progress, with_flags
 from wayside.languages import Language, Translator
 
 if TYPE_CHECKING:
@@ -152,24 +151,7 @@ class RigOptions:
 
 def with_rig_options(*names: str) -> Callable[[Command], Command]:
     """Turn a command's keyword-only `options: RigOptions` into these of its flags, or into all."""
-    flags = [
-        each.replace(kind=each.KEYWORD_ONLY)
-        for each in inspect.signature(RigOptions).parameters.values()
-        if each.name in names or not names
-    ]
-
-    def decorate(command: Command) -> Command:
-        @functools.wraps(command)
-        def wrapper(**arguments: Any) -> None:
-            options = RigOptions(**{flag.name: arguments.pop(flag.name) for flag in flags})
-            command(**arguments, options=options)
-
-        own = [x for x in inspect.signature(command).parameters.values() if x.name != "options"]
-        wrapper.__signature__ = inspect.Signature([*own, *flags])  # type: ignore[attr-defined]
-        wrapper.__annotations__ = {each.name: each.annotation for each in (*own, *flags)}
-        return wrapper
-
-    return decorate
+    return lambda command: with_flags(command, "options", RigOptions, *names)
 
 
 def require_runnable(rig: "Rig", scenarios: Iterable["Scenario"]) -> None:

@@ -1,11 +1,10 @@
 """Steps written back as a scenario file, or as one line each."""
 
-import json
-import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import fields
 from fractions import Fraction
 
+from synth.support.quoting import toml_value
 from synth.support.units import format_time
 from wayside.bench.watch import describe
 from wayside.protocols.link_faults import LinkFault
@@ -17,11 +16,11 @@ from wayside.scenarios.trains import Train
 
 def scenario_toml(name: str, steps: Iterable[Step], *, waive: Sequence[str] = ()) -> str:
     """The text of a scenario file with these steps, and with these watchdogs turned off."""
-    lines = ["format = 1", f"name = {_toml(name)}"]
-    lines += ["", "[watchdogs]", f"waive = {_toml(list(waive))}"] if waive else []
+    lines = ["format = 1", f"name = {toml_value(name)}"]
+    lines += ["", "[watchdogs]", f"waive = {toml_value(list(waive))}"] if waive else []
     for step in steps:
         table = ({"name": step.name} if step.name else {}) | _table(step)
-        lines += ["", "[[step]]", *(f"{key} = {_toml(value)}" for key, value in table.items())]
+        lines += ["", "[[step]]", *(f"{key} = {toml_value(value)}" for key, value in table.items())]
     return "\n".join(lines) + "\n"
 
 
@@ -63,14 +62,3 @@ def _plain(value: object) -> str:
     if isinstance(value, Mapping):
         return describe({key: x if isinstance(x, bool) else _plain(x) for key, x in value.items()})
     return ", ".join(value) if isinstance(value, tuple) else str(value)
-
-
-def _toml(value: object) -> str:
-    if isinstance(value, Mapping):
-        pairs = (
-            f"{key if re.fullmatch('[a-z_]+', key) else _toml(key)} = {_toml(each)}"
-            for key, each in value.items()
-        )
-        return f"{{ {', '.join(pairs)} }}"
-    # JSON's strings, lists and booleans are TOML's too, but for this one character.
-    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
