@@ -18,6 +18,7 @@ ENVIRONMENT = ROOT / ".venv"
 PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 STAMP = ENVIRONMENT / "installed"
 NEWEST_WITH_WHEELS = (3, 13)
+PARALLEL = ("-n", "auto", "--dist", "loadgroup")  # tests that share a costly build stay together
 
 
 def pip(*arguments: str) -> None:
@@ -70,7 +71,7 @@ def main(arguments: list[str]) -> int:
     is_testing = arguments[:1] == ["test"]
     install("[test]" if is_testing else "")
     if is_testing:
-        return subprocess.call([PYTHON, "-m", "pytest", "-n", "auto", *arguments[1:]], cwd=ROOT)
+        return subprocess.call([PYTHON, "-m", "pytest", *PARALLEL, *arguments[1:]], cwd=ROOT)
     return subprocess.call([PYTHON, "-m", "wayside", *arguments])
 
 
