@@ -19,6 +19,7 @@ from tests.support import wayside
         ("boards.flow:implement", "boards.flow.stages:implement"),
         ("boards.wiring:wiring_rows", "boards.wiring.lists:wiring_rows"),
         ("boards.products:write_build", "boards.flow.products:write_build"),
+        ("wayside.cli.run:run", "wayside.cli.testing.run:run"),
         ("wayside.bench.opening:open_bench", "wayside:open_bench"),
     ],
 )

@@ -8,45 +8,23 @@ from typing import Annotated, Any
 import typer
 
 from synth.errors import WaysideError
+from synth.support.former_names import forward
 from synth.support.notices import listening
 
-# Under the headings that `wayside --help` shows.
+# Each folder of commands, with the heading that `wayside --help` gives them.
 _GROUPS = {
-    "First steps": ("demo", "examples"),
-    "Devices and tables": (
-        "models",
-        "check",
-        "synth",
-        "sim",
-        "verilog",
-        "export",
-    ),
-    "Stations": (
-        "import",
-        "routes",
-        "report",
-        "map",
-    ),
-    "Testing an interlocking": (
-        "accept",
-        "run",
-        "campaign",
-        "sweep",
-        "serve",
-        "replay",
-        "reference",
-    ),
-    "Analogue models": ("alsn", "rail-line"),
-    "Boards": (
-        "boards",
-        "build",
-        "flash",
-        "cards",
-        "commission",
-    ),
+    "first_steps": ("First steps", "demo examples"),
+    "devices": ("Devices and tables", "models check synth sim verilog export"),
+    "stations": ("Stations", "import routes report map"),
+    "testing": ("Testing an interlocking", "accept run campaign sweep serve replay reference"),
+    "analogue": ("Analogue models", "alsn rail-line"),
+    "hardware": ("Boards", "boards build flash cards commission"),
 }
-COMMANDS = {name: heading for heading, names in _GROUPS.items() for name in names}
+_FOLDERS = {name: folder for folder, (_, names) in _GROUPS.items() for name in names.split()}
+COMMANDS = {name: _GROUPS[folder][0] for name, folder in _FOLDERS.items()}
 _HELP_OPTIONS = ["-h", "--help"]
+
+forward(__name__, {name: f"{__name__}.{folder}.{name}" for name, folder in _FOLDERS.items()})
 
 
 def _show_version(wanted: bool) -> None:
@@ -89,7 +67,7 @@ def main(arguments: list[str] | None = None) -> None:
     # Only the command that is asked for is imported, to keep start-up short.
     for name in [name for name in COMMANDS if [name] == arguments[:1]] or COMMANDS:
         attribute = f"{name}_" if iskeyword(name) else name.replace("-", "_")
-        module = import_module(f"wayside.cli.{attribute}")
+        module = import_module(f"wayside.cli.{_FOLDERS[name]}.{attribute}")
         register = app.command(
             name, cls=getattr(module, "Command", None), rich_help_panel=COMMANDS[name]
         )

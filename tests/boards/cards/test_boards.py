@@ -14,7 +14,7 @@ from boards.cards.archive import CARD_NAMES, card_files, stored
 from boards.cards.netlists import card_components
 from synth.errors import InputError
 from tests.support import ROOT
-from wayside.cli.cards import cards
+from wayside.cli.hardware.cards import cards
 
 KICAD_PYTHON = "/usr/bin/python3"
 

@@ -109,7 +109,7 @@ def test_a_command_that_a_hung_bench_did_not_take_is_not_carried_out_later(panel
 def test_a_bare_option_asks_for_the_usual_address(words, monkeypatch, capsys):
     with socket.create_server(("127.0.0.1", 0)) as taken:
         usual = f"127.0.0.1:{taken.getsockname()[1]}"
-        monkeypatch.setattr("wayside.cli.serve.DEFAULT_PANEL", usual)
+        monkeypatch.setattr("wayside.cli.testing.serve.DEFAULT_PANEL", usual)
         station = str(EXAMPLES / "loop.toml")
         with pytest.raises(SystemExit, match="2"):
             main(["serve", *(station if word == "STATION" else word for word in words.split())])

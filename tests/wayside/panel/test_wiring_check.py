@@ -82,7 +82,7 @@ def test_loops_are_asked_for_and_then_need_nobody(panel, bench):
 def test_the_command_does_not_succeed_on_a_panel_where_nothing_was_checked(
     tmp_path, monkeypatch, capsys
 ):
-    monkeypatch.setattr("wayside.cli.commission.run_live", lambda *_, **__: None)
+    monkeypatch.setattr("wayside.cli.hardware.commission.run_live", lambda *_, **__: None)
     command = ["commission", str(halt(tmp_path).path), "--port", "sim://", "--panel"]
     with pytest.raises(SystemExit, match="1"):
         main(command)

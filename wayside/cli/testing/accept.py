@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from wayside.cli.accept_panel import on_panel
 from wayside.cli.rig_options import RigOptions, StationArgument, with_rig_options
-from wayside.cli.run import JunitOption, require_apart
-from wayside.cli.serve import Command as Command
 from wayside.cli.shared import progress
 from wayside.cli.stopping import stopping
+from wayside.cli.testing.accept_panel import on_panel
+from wayside.cli.testing.run import JunitOption, require_apart
+from wayside.cli.testing.serve import Command as Command
 from wayside.languages import Language
 from wayside.progress import Meter, rough_duration
 

@@ -12,7 +12,6 @@ from synth.options import Options
 from synth.support.file_kinds import require_output_kind
 from synth.support.files import write_atomically
 from synth.tables import Hints
-from wayside.cli.run import require_apart
 from wayside.cli.shared import (
     ModelArgument,
     SetOption,
@@ -21,6 +20,7 @@ from wayside.cli.shared import (
     with_synthesis_options,
     with_table_options,
 )
+from wayside.cli.testing.run import require_apart
 
 
 class Language(StrEnum):

@@ -5,8 +5,8 @@ from typing import Annotated
 import typer
 
 from synth.support.files import write_atomically
-from wayside.cli.serve import StationArgument, require_no_input
 from wayside.cli.shared import progress
+from wayside.cli.testing.serve import StationArgument, require_no_input
 
 
 def map(

@@ -8,7 +8,7 @@ from typer.core import TyperCommand
 from synth.errors import CheckFailed
 from synth.support.files import write_atomically
 from synth.support.units import format_time
-from wayside.cli.run import VcdOption, require_apart
+from wayside.cli.testing.run import VcdOption, require_apart
 
 
 class Command(TyperCommand):

@@ -10,7 +10,6 @@ from synth.support.file_kinds import require_output_kind
 from synth.support.files import write_atomically
 from synth.support.notices import Notice, listening, tell
 from synth.tables import Hints
-from wayside.cli.run import require_apart
 from wayside.cli.shared import (
     SetOption,
     SubjectArgument,
@@ -19,6 +18,7 @@ from wayside.cli.shared import (
     with_synthesis_options,
     with_table_options,
 )
+from wayside.cli.testing.run import require_apart
 from wayside.languages import Language
 from wayside.reports.pictures.symbols import Symbols
 

@@ -6,7 +6,7 @@ import typer
 
 from synth.errors import InputError
 from synth.support.files import write_atomically
-from wayside.cli.serve import StationArgument, require_no_input
+from wayside.cli.testing.serve import StationArgument, require_no_input
 
 
 def routes(

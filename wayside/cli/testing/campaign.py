@@ -8,14 +8,14 @@ import typer
 from synth.errors import InputError
 from synth.support.files import write_atomically
 from wayside.cli.rig_options import RigOptions, StationArgument, require_runnable, with_rig_options
-from wayside.cli.run import (
+from wayside.cli.stopping import stopping
+from wayside.cli.testing.run import (
     JunitOption,
     RecordLanguageOption,
     RecordOption,
     open_record,
     require_apart,
 )
-from wayside.cli.stopping import stopping
 from wayside.languages import Language
 from wayside.progress import Meter
 

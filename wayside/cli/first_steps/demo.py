@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from wayside.cli.rig_options import RigOptions
-from wayside.cli.serve import DEFAULT_PANEL, run_live
+from wayside.cli.testing.serve import DEFAULT_PANEL, run_live
 from wayside.languages import Language
 
 

@@ -35,7 +35,7 @@ def check(
     Example: wayside check point.xlsx --explain
     """
     from wayside.checking import findings
-    from wayside.cli.check_net import print_net, prove_same
+    from wayside.cli.devices.check_net import print_net, prove_same
     from wayside.library import library_notices
     from wayside.subjects import load_subject
 

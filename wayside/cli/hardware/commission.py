@@ -8,9 +8,9 @@ from synth.errors import InputError
 from synth.support.files import write_atomically
 from synth.support.units import parse_milliseconds
 from wayside.cli.rig_options import RigOptions
-from wayside.cli.serve import Command as Command
-from wayside.cli.serve import run_live
 from wayside.cli.shared import progress
+from wayside.cli.testing.serve import Command as Command
+from wayside.cli.testing.serve import run_live
 from wayside.languages import Language, Translator
 
 if TYPE_CHECKING:
@@ -61,8 +61,8 @@ def commission(
 
     Example: wayside commission halt.toml --port COM4
     """
-    from wayside.cli.commission_dialogue import converse
-    from wayside.cli.run import require_apart
+    from wayside.cli.hardware.commission_dialogue import converse
+    from wayside.cli.testing.run import require_apart
     from wayside.commissioning.engine import DEFAULT_WAIT_MS, Commissioning
     from wayside.commissioning.journal import Journal
     from wayside.commissioning.loops import loops_path

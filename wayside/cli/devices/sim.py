@@ -13,7 +13,6 @@ from synth.options import Options
 from synth.support.file_kinds import require_output_kind
 from synth.support.files import write_atomically
 from synth.tables import Hints
-from wayside.cli.run import VcdOption, require_apart
 from wayside.cli.shared import (
     SetOption,
     SubjectArgument,
@@ -22,6 +21,7 @@ from wayside.cli.shared import (
     with_synthesis_options,
     with_table_options,
 )
+from wayside.cli.testing.run import VcdOption, require_apart
 from wayside.stations.station import Station
 
 MANY_PARTS = 50

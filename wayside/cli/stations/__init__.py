@@ -1,0 +1,1 @@
+"""The commands for stations, their routes and their documents."""
