@@ -8,6 +8,7 @@ import os
 import pickle
 import subprocess
 import sys
+import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -23,6 +24,10 @@ T = TypeVar("T")
 _SCRIPT = "import sys; sys.path.append(sys.argv[1]); import synth.support.workers as w; w.serve()"
 _FAILED = object()
 _AHEAD = 4  # tasks for each worker, so that one long task leaves no core idle
+_ENDING_SECONDS = 3
+
+# What a worker does if it must end in mid-task, such as stopping a program that the task started.
+last_duties: set[Callable[[], None]] = set()
 
 
 def cores() -> int:
@@ -42,6 +47,13 @@ class Workers:
 
     def __exit__(self, *_: object) -> None:
         for process in self._started:
+            assert process.stdin
+            with suppress(OSError):
+                process.stdin.close()  # which tells it to end
+        deadline = time.monotonic() + _ENDING_SECONDS
+        for process in self._started:
+            with suppress(subprocess.TimeoutExpired):
+                process.wait(max(0, deadline - time.monotonic()))
             process.kill()
             with suppress(OSError), process:  # closes its pipes and waits
                 pass
@@ -115,7 +127,7 @@ def serve() -> None:
             while True:
                 tasks.put(pickle.load(sys.stdin.buffer))
         finally:
-            os._exit(0)
+            _end(0)
 
     Thread(target=listen, daemon=True).start()
     try:
@@ -123,4 +135,12 @@ def serve() -> None:
             pickle.dump(tasks.get()(), sys.stdout.buffer)
             sys.stdout.buffer.flush()
     finally:
-        os._exit(1)  # an orderly exit would crash on the listener's hold on standard input
+        _end(1)
+
+
+def _end(status: int) -> None:
+    try:
+        for duty in tuple(last_duties):
+            duty()
+    finally:
+        os._exit(status)  # an orderly exit would crash on the listener's hold on standard input

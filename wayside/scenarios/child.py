@@ -11,6 +11,7 @@ from collections.abc import Mapping
 from contextlib import suppress
 
 from synth.errors import InputError
+from synth.support.workers import last_duties
 
 _STOP_SECONDS = 2
 _TAIL_BYTES = 2000
@@ -61,6 +62,7 @@ class Child:
             cure = "Give a program and its arguments; no shell reads the command."
             cause = f"cannot start '{words[0]}': {error.strerror}"
             raise InputError(cause, place=option, cure=cure) from None
+        last_duties.add(self.stop)
 
     def last_words(self) -> str:
         """The end of what it has printed, under a heading; empty if it has printed nothing."""
@@ -89,6 +91,7 @@ class Child:
     def close(self, *, stop: bool = True) -> None:
         if stop:
             self.stop()
+        last_duties.discard(self.stop)
         for file in (self.process.stdin, self.process.stdout, self._output):
             if file:
                 file.close()

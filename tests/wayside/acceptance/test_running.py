@@ -1,6 +1,9 @@
 """The command, the journal, and the way back to rest where there is no reset."""
 
 import json
+import os
+import subprocess
+import sys
 import threading
 from xml.etree import ElementTree
 
@@ -9,6 +12,7 @@ import pytest
 from synth.errors import InputError
 from tests.wayside.acceptance.rigs import accepted, copied, example, marked, mutant, planned
 from tests.wayside.bench.yard import command, written
+from tests.wayside.protocols.rig import eventually
 from wayside.acceptance.plan import Plan
 from wayside.acceptance.site import Site
 from wayside.reference.interlocking import ReferenceInterlocking
@@ -305,3 +309,25 @@ def test_on_a_simulated_board(tmp_path, capsys):
     station = written(tmp_path, "halt.toml", HALT)
     options = "--port", "sim://", "--reference", "--cycle", "2ms", "--out", tmp_path
     assert "PASSED: 1 passed" in command(capsys, "accept", station, *options, "--rule", "after")
+
+
+# It never answers, and it outlives the end of its input.
+DEAF = """
+import os, time
+open(f"{os.getpid()}.pid", "w").close()
+time.sleep(120)
+"""
+
+
+@pytest.mark.skipif(os.name == "nt", reason="it sends SIGTERM")
+def test_an_interrupted_run_stops_the_programs_that_its_workers_started(tmp_path):
+    copied(tmp_path)
+    written(tmp_path, "deaf.py", DEAF)
+    options = "accept", "loop.toml", "--jobs", "2", "--lock-step", "python deaf.py"
+    with subprocess.Popen([sys.executable, "-m", "wayside", *options], cwd=tmp_path) as run:
+        eventually(lambda: len(list(tmp_path.glob("*.pid"))) == 2)
+        run.terminate()
+    assert run.returncode == 130
+    for file in tmp_path.glob("*.pid"):
+        with pytest.raises(ProcessLookupError):
+            os.kill(int(file.stem), 0)
