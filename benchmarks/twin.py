@@ -46,6 +46,12 @@ def commands(routes: dict[str, Path]) -> dict[str, str | None]:
     return {each.device: each.leg for path in routes.values() for each in path.passages}
 
 
+def lamps(bench: Bench, signal: str, path: Path) -> list[str]:
+    """Two yellows over a diverging leg, where the signal has them."""
+    is_double = path.diverging and "yellow2" in bench.station.devices[signal].inputs
+    return [f"{signal}.yellow", *[f"{signal}.yellow2"] * bool(is_double)]
+
+
 def traffic(bench: Bench, ways: list[Way]) -> Iterator[int]:
     """Stands in for an interlocking, for ever. Gives the count of events after each train."""
     chance, trains = random.Random(1), Traffic(bench)
@@ -58,12 +64,12 @@ def traffic(bench: Bench, ways: list[Way]) -> Iterator[int]:
         bench.set({f"{point}.to_{leg}": True for point, leg in legs.items()})
         bench.wait_for({f"{point}.{leg}": True for point, leg in legs.items()}, "10s")
         bench.set({f"{point}.to_{leg}": False for point, leg in legs.items()})
-        for signal in routes:
-            bench.set({f"{signal}.red": False, f"{signal}.yellow": True})
+        for signal, path in routes.items():
+            bench.set({f"{signal}.red": False} | dict.fromkeys(lamps(bench, signal, path), True))
         journey = trains.send(Train("1", end, Fraction(300), Fraction(45)))
         for signal, path in routes.items():
             bench.wait_for({f"{path.sections[0]}.free": False}, HEADWAY_MS)
-            bench.set({f"{signal}.red": True, f"{signal}.yellow": False})
+            bench.set({f"{signal}.red": True} | dict.fromkeys(lamps(bench, signal, path), False))
         bench.wait_until(due)
         assert bench.now == due and journey.status == "gone" and not findings, (journey, findings)
         yield len(bench.events())

@@ -16,6 +16,6 @@ def examples(
     copied, kept = copy_examples(folder)
     for path in kept:
         print(f"Kept your {path}. Delete it first to get the example again.")
-    print(f"{len(copied)} example files are in {folder}. Go to that folder, and try:")
+    print(f"{len(copied)} example files are in {folder.resolve()}\nGo to that folder, and try:")
     print("  wayside check loop.toml")
     print("  wayside accept loop.toml --reference --record record.html")
