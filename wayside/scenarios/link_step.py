@@ -9,8 +9,8 @@ from synth.support.document import Node
 from synth.support.units import format_time, parse_milliseconds, parse_quantity
 from wayside.bench.interface import Bench
 from wayside.protocols.link_faults import CHANCES, DIRECTIONS, Link, LinkFault
+from wayside.scenarios.choices import chosen_names
 from wayside.scenarios.under_test import Connection, Void
-from wayside.stations.names import normalised, unknown_name
 from wayside.stations.station import Station
 
 MAX_DELAY_MS = 60_000
@@ -30,16 +30,11 @@ def read_link_fault(written: Node, station: Station) -> LinkFault:
     direction = written.get("direction", "both")
     if direction.of_type(str) not in DIRECTIONS:
         raise unknown("direction", direction.value, DIRECTIONS, place=direction.place)
-    devices = written.get("devices", []).elements()
-    if "devices" in written and not devices:
-        raise written.error("`devices` is empty", "Name some, or leave the key out for all.")
-    for each in devices:
-        if (name := normalised(each.of_type(str))) not in station.devices:
-            raise unknown_name("device", name, station.devices, place=each.place)
+    devices = chosen_names(written, "devices", "device", station.devices)
     fault = LinkFault(
         **given,
         cut=written.get("cut", False).of_type(bool),
-        devices=tuple(normalised(each.value) for each in devices),
+        devices=devices,
         direction=direction.value,
         seed=written.get("seed", 1).of_type(int),
     )

@@ -10,8 +10,8 @@ from fractions import Fraction
 
 from synth.support.document import Node
 from wayside.bench.interface import Bench, Event
+from wayside.scenarios.choices import chosen_names
 from wayside.scenarios.trains import Journey, Traffic
-from wayside.stations.names import normalised, unknown_name
 from wayside.stations.rail_lines import DROPS_OUT, STAYS_UP, RailLine, read_quantity
 from wayside.stations.station import Station, split_signal
 
@@ -32,16 +32,11 @@ def read_rail_change(table: Node, station: Station) -> RailChange:
     if not station.rail_lines:
         cure = "Give its track circuits their parameters under [rail_lines]."
         raise table.error("the station has no rail lines", cure)
-    sections = table.get("sections", []).elements()
-    if "sections" in table and not sections:
-        raise table.error("`sections` is empty", "Name some, or leave the key out for all.")
-    for each in sections:
-        if (name := normalised(each.of_type(str))) not in station.rail_lines:
-            raise unknown_name("rail line", name, station.rail_lines, place=each.place)
+    sections = chosen_names(table, "sections", "rail line", station.rail_lines)
     given = {key: read_quantity(table, key) for key in ("ballast", "shunt") if key in table}
     if not given:
         raise table.error("this changes nothing", "Give `ballast`, `shunt` or both.")
-    return RailChange(**given, sections=tuple(normalised(each.value) for each in sections))
+    return RailChange(**given, sections=sections)
 
 
 def written_rail_change(change: RailChange) -> dict[str, object]:
