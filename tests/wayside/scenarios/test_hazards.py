@@ -146,6 +146,36 @@ def test_what_a_route_table_demands(rule, script, unsafe, safe):
     assert rules(script.format(safe), where) == []
 
 
+FLASHES = "+A.red +A.white 1000 -A.white 500 +A.white 200"
+CALLED_ON = f"{FLASHES} +T1.occupied 500 -A.white"
+FALSE_T2 = f"+T2.false_occupancy 900 {CALLED_ON} 3000 {{}} 900 -T1.occupied 9000"
+
+
+@pytest.mark.parametrize(
+    ("script", "unsafe", "safe"),
+    [
+        (f"{FLASHES} {{}} 500 -A.white 9000", "+T1.occupied", "+TW.occupied"),
+        (f"{FLASHES} {{}} 500 -A.white 100", "+T1.occupied", "+TW.occupied"),
+        (f"{CALLED_ON} 3000 {{}} 9000", "", "-T1.occupied"),
+        (f"{{}} {FLASHES} +T1.occupied 500 -A.white 9000", "", "+T1.occupied 900"),
+        (f"{CALLED_ON} 3000 {{}} 900", "+T1.shunt_lost", "-T1.occupied"),
+        (FALSE_T2, "+T2.occupied", ""),
+        (f"+T1.false_occupancy 900 {CALLED_ON} 1000 {{}} 9000", "+T2.occupied", ""),
+        (f"{FLASHES} +T1.occupied 400 {{}} 100 -A.white 9000", "", "release:A-T4"),
+    ],
+)
+def test_a_train_that_was_called_on_holds_the_points_ahead_of_it(script, unsafe, safe):
+    where = station(HAZARDS / "yard.toml")
+    assert rules(f"{script.format(unsafe)} +p3.to_minus", where) == ["calling-on"]
+    assert rules(f"{script.format(safe)} +p3.to_minus", where) == []
+
+
+def test_no_signal_opens_against_a_train_that_was_called_on():
+    script = f"{CALLING} +B.occupied 500 -E.white 9000 {{}} +F.yellow"
+    assert rules(script.format("")) == ["calling-on"]
+    assert rules(script.format("-B.occupied 9000")) == []
+
+
 def test_a_route_is_free_behind_its_train():
     assert rules(f"{ENTERED} {LEAVES} 700 +1.to_minus 4000 -E.red +E.yellow +E.yellow2") == []
 

@@ -4,7 +4,7 @@ from collections.abc import Collection
 
 from synth.support.units import format_time
 from wayside.roles import Aspect
-from wayside.scenarios.watchdogs.authority import Authority
+from wayside.scenarios.watchdogs.calling_on import CallingOnWatch
 from wayside.scenarios.watchdogs.field import LONG_AGO, Field
 from wayside.scenarios.watchdogs.findings import Findings
 from wayside.scenarios.watchdogs.routes import RouteWatch
@@ -14,7 +14,7 @@ from wayside.track.path import Path
 class AspectWatch:
     def __init__(self, field: Field, findings: Findings, routes: RouteWatch) -> None:
         self._field, self._findings, self._routes = field, findings, routes
-        self._calling_on: dict[str, Authority] = {}
+        self._calling_on = CallingOnWatch(field, findings, routes)
         self._distants: dict[str, set[str]] = {}  # the devices on which each one's aspect rests
         self._failed: dict[str, set[str]] = {}  # lamps to which a signal owes a reaction
 
@@ -27,9 +27,7 @@ class AspectWatch:
         distants = [x for x, relied in self._distants.items() if not relied.isdisjoint(touched)]
         for signal in dict.fromkeys((*looked_at, *distants)):
             self._judge_sequence(signal)
-        for signal in dict.fromkeys((*signals, *self._calling_on)):
-            if signal in self._field.layout.signals:
-                self._judge_calling_on(signal)
+        self._calling_on.judge(signals)
 
     def _allowance(self, signal: str, cause_since: int) -> int:
         """What the interlocking lights wrongly by itself gets less time than what befalls it."""
@@ -103,31 +101,6 @@ class AspectWatch:
                     text = f"{shows}, a straight-track aspect, over the diverging leg of {point}"
                     return point, text, LONG_AGO
         return None
-
-    def _judge_calling_on(self, signal: str) -> None:
-        """Calling-on needs no detection and no free track, but nothing may move in its way."""
-        field, aspect = self._field, self._field.aspect(signal)
-        if not aspect or aspect.meaning != "calling-on":
-            self._calling_on.pop(signal, None)
-            return
-        if signal not in self._calling_on:
-            self._calling_on[signal] = Authority(signal, field)
-        authority, roles = self._calling_on[signal], field.signals[signal]
-        if not all(field.is_on(signal, roles.lamp(name).lit) for name in aspect.flashing):
-            return  # this gap may be the end of it
-        shows = f"signal {signal} shows calling-on while"
-        found = {x: f"point {x} is moving" for x in authority.points if field.is_on(x, "motor")}
-        for theirs in (*self._routes.open.values(), *self._calling_on.values()):
-            if authority.path.opposes(theirs.path) and theirs is not authority:
-                found[theirs.signal] = f"signal {theirs.signal} is open against it"
-        for theirs in self._routes.closed:
-            for hold in theirs.holds():
-                if authority.path.opposes(theirs.path) and authority.meeting(theirs, hold.sections):
-                    found[theirs.signal] = hold.reason
-        for other, text in sorted(found.items()):
-            if ("calling-on", other) not in authority.reported:
-                authority.reported.add(("calling-on", other))
-                self._findings.find("calling-on", signal, other, f"{shows} {text}")
 
 
 def _is_fed(aspect: Aspect, fed: set[str], failed: set[str]) -> bool:

@@ -31,6 +31,7 @@ class RouteWatch:
     def __init__(self, field: Field, findings: Findings) -> None:
         self._field, self._findings = field, findings
         self.open: dict[str, Authority] = {}
+        self.calling_on: dict[str, Authority] = {}
         self.closed: list[Authority] = []
 
     def judge(self, touched: Collection[str]) -> list[str]:
@@ -52,7 +53,7 @@ class RouteWatch:
 
     def note_order(self, verb: str, route: Route, time: int) -> None:
         """A cancellation or an emergency release of this route."""
-        for authority in (*self.open.values(), *self.closed):
+        for authority in (*self.open.values(), *self.calling_on.values(), *self.closed):
             if authority.is_for(route):
                 authority.ordered = time if authority.ordered is None else authority.ordered
                 if verb == "release" and authority.ends_at is None:
@@ -68,15 +69,19 @@ class RouteWatch:
                     self._find_once(authority, rule, point, authority.signal, text)
                     break
 
+    def withdraw(self, authority: Authority) -> None:
+        """Its signal no longer shows it, and from now on it is judged by what it holds."""
+        authority.follow()
+        authority.close()
+        self.closed.append(authority)
+        self._judge_throws_in_the_dark(authority)
+
     def _trace(self, signal: str) -> bool:
         """Bring a signal's authority up to date, and say whether the signal has just opened."""
         field, old = self._field, self.open.get(signal)
         if not field.is_on(signal, "proceed") or signal in field.layout.distant_signals:
             if old:
-                old.follow()
-                old.close()
-                self.closed.append(self.open.pop(signal))
-                self._judge_throws_in_the_dark(old)
+                self.withdraw(self.open.pop(signal))
             return False
         if old is None:
             new = self.open[signal] = Authority(signal, field)
