@@ -39,6 +39,7 @@ class Mark:
     at: float  # metres from the beginning of its line
     forward: bool = True  # a signal is for moves towards the end of its line
     counts_axles: bool = False
+    fouls: list[Item] = field(default_factory=list)  # the junctions that a border is too near to
 
 
 @dataclass(eq=False)
@@ -121,6 +122,7 @@ class Network:
     lines: list[Line] = field(default_factory=list)
     nodes: list[Node] = field(default_factory=list)
     declared: list[DeclaredSection] = field(default_factory=list)
+    fouling: list[tuple[Node, str]] = field(default_factory=list)  # with a detector's id
     routes: list[PublishedRoute] = field(default_factory=list)
     block_signals: set[Item] = field(default_factory=set)  # published routes run past these
     positions: dict[Item, tuple[float, float]] = field(default_factory=dict)  # schematic

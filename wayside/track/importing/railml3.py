@@ -40,14 +40,12 @@ _ROUTE_PARTS = (
 _DEVICE_PARTS = (
     *("designator", *NAME_TAGS, "refersTo", "branchLeft", "branchRight", "branchTip", "hasOverlap"),
     *("hasDemarcatingTraindetector", "hasDemarcatingBufferstop", "hasDemarcatingOpenEnd"),
+    "relatedMovableElement",
 )
-# What a test of the interlocking would miss without these, so the user must hear of each by name.
-_BY_HAND = {
-    "relatedMovableElement": "Linked points and derailers are imported as separate devices. "
-    "If one command throws two points, make them one device, named like 1/3. See",
-    "hasFoulingTrainDetectors": "Fouling joints are not read. "
-    "Mark each with ! on its track. They are near",
-}
+_LINKED = (
+    "Linked points and derailers are imported as separate devices. "
+    "If one command throws two points, make them one device, named like 1/3. See"
+)
 _MAIN_FUNCTIONS = ("", "main", "exit", "block", "intermediate", "group", "junction")
 _SECONDS = re.compile(r"PT(\d\d?(?:\.\d{1,3})?)S")
 
@@ -82,10 +80,7 @@ class _Reader:
         for section in (each for each in interlocking if each.tag == "tvdSection"):
             self._add_section(section)
         for device in (each for each in interlocking if each.tag in ("tvdSection", *_TWINS)):
-            count_unread(self._notes, device, "*", (*_DEVICE_PARTS, *_BY_HAND))
-            id = self._real(device.get("id", ""))
-            for part in (each for each in device if each.tag in _BY_HAND):
-                self._notes.warn(_BY_HAND[part.tag], self._items.get(id, id))
+            self._add_relatives(device)
         self._add_routes(interlocking)
         self._add_positions(root)
         count_unread(self._notes, root, "*", ("infrastructure", "interlocking", "common"))
@@ -167,6 +162,16 @@ class _Reader:
             self._set_throw(motor, twin)
             if len(own) == 1 and id != node.item.id:
                 motor.id, motor.label = id, item_of(switch).label
+
+    def _add_relatives(self, device: Element) -> None:
+        """What the interlocking says of a device's neighbours. The rest is counted as unread."""
+        id, read = self._real(device.get("id", "")), list(_DEVICE_PARTS)
+        if device.find("relatedMovableElement") is not None:
+            self._notes.warn(_LINKED, self._items.get(id, id))
+        if node := self._topology.nodes.get(id):
+            read.append("hasFoulingTrainDetectors")
+            self.network.fouling += [(node, detector) for detector in refs(device, read[-1])]
+        count_unread(self._notes, device, "*", read)
 
     def _set_throw(self, motor: Item, twin: Element | None) -> None:
         found = None if twin is None else _SECONDS.fullmatch(twin.get("typicalThrowTime", ""))

@@ -37,6 +37,21 @@ def divide(network: Network) -> None:
         section.model = section.model or ("axle-counter" if counts_axles else "track-circuit")
         for line, index in area.stretches:
             line.sections[index] = section
+    for node, detector in network.fouling:
+        _mark_fouling(network, node, detector)
+
+
+def _mark_fouling(network: Network, node: Node, detector: str) -> None:
+    """A station file can mark only the first joint on a leg."""
+    for line, side in (end for port, end in node.ports.items() if port != "toe"):
+        borders = line.of_kind("border")
+        if borders and borders[-side].item.id == detector:
+            near, beyond, *_ = line.sections[:: -1 if side else 1]
+            if near is not beyond:
+                borders[-side].fouls.append(node.item)
+                return
+    text = "Fouling detectors that are not the first joint on a leg of their point are left out"
+    network.notes.warn(f"{text}. Name the sections in the route table's fouling column", detector)
 
 
 def _drop_idle_detectors(network: Network) -> None:

@@ -154,6 +154,7 @@ class _Laying:
                     elif mark.kind != "border":
                         entries.append(mark.item.name)
                     elif (onward := next(sections)) is not section:
+                        entries += dict.fromkeys(f"!{junction.name}" for junction in mark.fouls)
                         entries.append((section := onward).name)
                 if entries:
                     yield from (_distance(at - done), *entries)

@@ -78,6 +78,17 @@ SWITCH3 = '<refersTo ref="sw"/>'
 
 
 @pytest.mark.parametrize(
+    ("detector", "fouled"),
+    [("d2", {"plus": (), "minus": ("IП",)}), ("d3", {"plus": ("3П",), "minus": ()})],
+)
+def test_a_fouling_detector_makes_the_other_leg_need_its_section(detector, fouled, tmp_path):
+    near = f'{SWITCH3}<hasFoulingTrainDetectors ref="{detector}"/>'
+    station, notes = imported(tmp_path, RAILML3, SWITCH3, near)
+    assert {path.settings["1"]: path.fouling for path in station.layout.routes("Н")} == fouled
+    assert "ouling" not in notes
+
+
+@pytest.mark.parametrize(
     ("form", "old", "new", "note"),
     [
         ("railML 2", MORE, '<balises><balise id="b"/></balises>', "balise (1)"),
@@ -98,7 +109,7 @@ SWITCH3 = '<refersTo ref="sw"/>'
         ("railML 3", '"Both"', '"AB"', "can be run both ways: r1"),
         ("railML 3", 'function="main"', 'function="trackEnd"', "as main signals: Н"),
         ("railML 3", SWITCH3, SWITCH3 + '<relatedMovableElement ref="x"/>', "like 1/3. See: 1"),
-        ("railML 3", SWITCH3, SWITCH3 + '<hasFoulingTrainDetectors ref="d2"/>', "are near: 1"),
+        ("railML 3", SWITCH3, SWITCH3 + '<hasFoulingTrainDetectors ref="d1"/>', "column: d1"),
         ("railML 3", SWITCH3, SWITCH3 + '<hasPositionRestriction id="x"/>', "Restriction (1)"),
         ("railML 3", 'Relation ref="also"', 'Relation ref="gone"', "left out: gone in rt"),
         ("railML 3", 'Section ref="t3"', 'Section ref="gone"', "left out: gone in rt"),
