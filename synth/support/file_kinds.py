@@ -57,6 +57,12 @@ def require_writable_kind(path: Path) -> None:
         )
 
 
+def require_suffix(path: Path | None, suffix: str) -> None:
+    """Refuse any other ending, for a file that other programs know only by its ending."""
+    if path and path.suffix.lower() != suffix:
+        raise InputError(f"this is not the name of a {suffix} file", place=str(path))
+
+
 def require_output_kind(path: Path | None, suffix: str, *, cure: str = "") -> None:
     """Refuse a name that promises another kind of file than the one with `suffix`.
 

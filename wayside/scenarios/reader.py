@@ -7,20 +7,20 @@ from typing import Any
 
 from synth.errors import InputError, unknown
 from synth.support.document import Node, read_document
-from synth.support.units import parse_milliseconds, parse_quantity
+from synth.support.units import parse_quantity
 from wayside.bench.names import Names
 from wayside.scenarios import steps
 from wayside.scenarios.link_step import read_link_fault
 from wayside.scenarios.orders import checked_order
 from wayside.scenarios.rail_conditions import read_rail_change
 from wayside.scenarios.steps import CampaignPlan, Scenario, Step
+from wayside.scenarios.times import scenario_time
 from wayside.scenarios.trains import Train, check_train
 from wayside.scenarios.watchdogs import RULES, active_rules, check_rule, read_limits
 from wayside.stations.layout_file import parse_length
 from wayside.stations.names import normalised, unknown_name
 from wayside.stations.station import Station
 
-MAX_TIME_MS = 1000 * 3_600_000
 MAX_STEPS = 100_000
 PULSE_MS = 500
 _SPEEDS = {
@@ -172,7 +172,7 @@ class _StepReader:
             case "release":
                 return steps.Release(self._released(node), name=name)
             case "wait":
-                return steps.Wait(node.parse(_milliseconds), since, name=name)
+                return steps.Wait(node.parse(scenario_time), since, name=name)
             case "pulse":
                 return steps.Pulse(self._pulsed(node), duration or PULSE_MS, name=name)
             case "operator":
@@ -204,7 +204,7 @@ class _StepReader:
                     else None
                 )
                 train = _among("train", node, self._trains)
-                limit = table.get("within").parse(_milliseconds)
+                limit = table.get("within").parse(scenario_time)
                 return steps.AwaitTrain(train, limit, at, name=name)
             case "watchdog":
                 rule = _among("watchdog", node, RULES)
@@ -335,12 +335,6 @@ def _among(what: str, node: Node, known: Any) -> str:
 def _time(table: Node, key: str, *, least: int = 0) -> int | None:
     if key not in table:
         return None
-    if (time := table.get(key).parse(_milliseconds)) < least:
+    if (time := table.get(key).parse(scenario_time)) < least:
         raise table.get(key).error(f"`{key}` is zero", "Give it some time, or leave it out.")
-    return time
-
-
-def _milliseconds(written: object) -> int:
-    if (time := parse_milliseconds(written)) > MAX_TIME_MS:
-        raise InputError(f"the time '{written}' is longer than the limit of 1000h")
     return time

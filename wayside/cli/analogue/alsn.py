@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from synth.errors import InputError
+from synth.support.file_kinds import require_suffix
 from synth.support.files import write_atomically
 from synth.support.units import format_time, parse_frequency, parse_quantity
 from wayside.cli.shared import SetOption, assignments
@@ -70,9 +71,8 @@ def alsn(
     from wayside.analogue import alsn_code, alsn_sweep
     from wayside.analogue.waveform_files import csv_text, wav_bytes
 
-    for path, suffix in ((wav, ".wav"), (csv, ".csv")):
-        if path and path.suffix.lower() != suffix:
-            raise InputError(f"this is not the name of a {suffix} file", place=str(path))
+    require_suffix(wav, ".wav")
+    require_suffix(csv, ".csv")
     if plot:
         from wayside.analogue import plots
 

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from synth.errors import InputError
+from synth.support.file_kinds import require_suffix
 from synth.support.files import write_atomically
 from wayside.cli.shared import assignments
 from wayside.languages import Language, Translator
@@ -55,8 +56,7 @@ def rail_line(
     lines = _lines(station, section, given)
     if (plot or csv) and len(lines) > 1:
         raise InputError("a plot or a table is of one section", cure="Name it after the station.")
-    if csv and csv.suffix.lower() != ".csv":
-        raise InputError("this is not the name of a .csv file", place=str(csv))
+    require_suffix(csv, ".csv")
     if plot:
         from wayside.analogue import plots
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from synth.errors import unknown
 from synth.support.document import Node
-from synth.support.units import parse_milliseconds
+from wayside.scenarios.times import scenario_time
 from wayside.scenarios.watchdogs.catalogue import RULES
 from wayside.scenarios.watchdogs.limits import Limits, Waiver
 from wayside.stations.names import normalised, unknown_name
@@ -13,13 +13,14 @@ from wayside.stations.station import Station
 
 TIMES = ("close_within", "motor_limit", "grace", "shunt_loss")
 SWITCHES = ("strict", "last_wheel")
-_MAX_MS = 1000 * 3_600_000
 
 
 def read_limits(table: Node, station: Station) -> Limits:
     """The station's limits, with what the table changes."""
     table.only(*TIMES, *SWITCHES, "waive")
-    given: dict[str, Any] = {key: _time(table.get(key)) for key in TIMES if key in table}
+    given: dict[str, Any] = {
+        key: table.get(key).parse(scenario_time) for key in TIMES if key in table
+    }
     given |= {key: table.get(key).of_type(bool) for key in SWITCHES if key in table}
     written = table.get("waive", [])
     entries = written.elements() if type(written.value) is list else [written]
@@ -29,12 +30,6 @@ def read_limits(table: Node, station: Station) -> Limits:
         waive=tuple(_rule(each) for each in entries if type(each.value) is not dict),
         waivers=tuple(_waiver(each, station) for each in entries if type(each.value) is dict),
     )
-
-
-def _time(written: Node) -> int:
-    if (time := written.parse(parse_milliseconds)) > _MAX_MS:
-        raise written.error("the time is over the limit of 1000h")
-    return int(time)
 
 
 def _rule(written: Node) -> str:
