@@ -133,6 +133,12 @@ class Acceptance:
         return sum(finding.is_error for finding in self.table_findings)
 
     @property
+    def rules_left_off(self) -> list[str]:
+        """The extra rules that neither the station nor the command has asked for."""
+        asked = {*self.station.interlocking.extra_rules, *self.rules}
+        return [name for name, rule in RULES.items() if not rule.number and name not in asked]
+
+    @property
     def is_too_thin(self) -> bool:
         """Whether too few checks were exercised to accept the interlocking."""
         marks = self.tally.marks

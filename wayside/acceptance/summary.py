@@ -58,6 +58,8 @@ def summary_lines(run: Acceptance) -> list[str]:
         chosen = [f"routes {', '.join(run.routes)}"] * bool(run.routes)
         chosen += [f"rules {', '.join(run.rules)}"] * bool(run.rules)
         lines.append(f"Only a part was chosen: {'; '.join(chosen)}.")
+    if left_off := run.rules_left_off:
+        lines.append(f"Not tested, as the station does not ask for them: {', '.join(left_off)}.")
     counts = ", ".join(f"{tally.marks[mark]} {mark}" for mark in MARKS if tally.marks[mark])
     return [*lines, f"{run.verdict.upper()}: {counts or 'no check was run'}"]
 

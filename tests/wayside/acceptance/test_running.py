@@ -81,6 +81,16 @@ def test_what_is_not_exercised_is_counted_apart(accept):
     assert counts("j.xml") == {"tests": 8, "failures": 0, "errors": 0, "skipped": 2}
 
 
+def test_the_terminal_and_the_record_name_the_rules_that_were_left_off(accept, tmp_path):
+    printed = accept(
+        "--reference", "--route", "Н-IП", "--rule", "hidden-trains", "--record", "r.html"
+    )
+    assert "does not ask for them: burnt-red, link-cut, no-extra" in printed
+    record, why = (tmp_path / "r.html").read_text("utf-8"), " (not tested, as the station"
+    assert f"while its section shows free{why}" not in record
+    assert f"closes the signal before it{why}" in record
+
+
 def test_an_interlocking_that_does_nothing_is_not_accepted(accept, tmp_path):
     written(tmp_path, "idle.py", "import sys\nfor _ in sys.stdin: print('{}', flush=True)")
     printed = accept(

@@ -140,6 +140,9 @@ class Content:
                 is_chosen = name in self._chosen_rules
                 title += f" ({_('no check was run') if is_chosen else _('rule|not chosen')})"
             rows.append([rule_label(name), title, *counts])
+        for name in self.run.rules_left_off:
+            why = _("not tested, as the station does not ask for it")
+            rows.append([rule_label(name), f"{_.message(RULES[name].title)} ({why})", 0, 0, 0])
         words = [_("count|Passed"), _("count|Failed"), _("count|Not exercised")]
         return Table(["№", _("Rule"), *words], rows)
 
