@@ -6,6 +6,7 @@ from synth.check import Finding
 from synth.errors import CheckFailed, InputError, WaysideError
 from synth.petri.net import Net
 from synth.petri.reachability import MAX_LISTED, Analysis, Conflict, Firings, Outcome
+from synth.support.units import counted
 
 _Told = tuple[str, Firings, tuple[str, ...]]  # a finding, the way to it, and further lines
 _ENDS_SHOWN = 30  # firings at each end of a long sequence
@@ -29,10 +30,6 @@ def summary(found: Analysis) -> str:
         counted(len(found.unresolved), "unresolved conflict"),
     ]
     return ", ".join(counts)
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number} {noun}{'' if number == 1 else 's'}"
 
 
 def net_findings(net: Net, found: Analysis, *, is_device: bool) -> list[Finding]:

@@ -69,3 +69,8 @@ def format_time(milliseconds: Fraction | int) -> str:
     if milliseconds >= 1000 and milliseconds % 1 == 0:
         return f"{float(milliseconds / 1000):.12g}s"
     return f"{float(milliseconds):.12g}ms"
+
+
+def counted(number: int, noun: str) -> str:
+    """Such as "1 route" or "14 routes"."""
+    return f"{number} {noun}{'' if number == 1 else 's'}"

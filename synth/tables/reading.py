@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from synth.automaton import Automaton
 from synth.errors import InputError
 from synth.support.notices import Notice
+from synth.support.units import counted
 from synth.tables.cells import Cell, Row
 from synth.tables.spelling import normalised, plain
 
@@ -106,7 +107,7 @@ class Reading:
             f"read as {self.account.form}",
             inputs,
             _listed("output", automaton.outputs),
-            f"{count} state{'s' * (count != 1)}{' with their own codes' * bool(automaton.codes)}",
+            f"{counted(count, 'state')}{' with their own codes' * bool(automaton.codes)}",
             *self.account.details,
         ]
         return "; ".join(parts)

@@ -8,6 +8,7 @@ from synth.errors import InputError
 from synth.model import Model
 from synth.support.files import read_bytes
 from synth.support.notices import Notice, listening, tell
+from synth.support.units import counted
 from synth.tables import NO_HINTS, Hints
 from wayside.cli.shared import SetOption, SubjectArgument, assignments, with_table_options
 
@@ -62,10 +63,10 @@ def check(
     if isinstance(subject, Model):
         models, read = [subject], _size(subject)
     else:
-        models, read = list(subject.devices.values()), _count(len(subject.devices), "device")
-    verdict = f"{_count(errors, 'error')}, {_count(len(found) - errors, 'warning')}"
+        models, read = list(subject.devices.values()), counted(len(subject.devices), "device")
+    verdict = f"{counted(errors, 'error')}, {counted(len(found) - errors, 'warning')}"
     if not errors and (proved := sum(len(model.invariants) for model in models)):
-        verdict += f", {_count(proved, 'invariant')} proved"
+        verdict += f", {counted(proved, 'invariant')} proved"
     print(f"{subject.name} ({read}): {verdict}")
     raise typer.Exit(1 if errors else 0)
 
@@ -80,17 +81,13 @@ def _show_readings(notices: list[Notice], explain: bool) -> None:
             print(f"  {line}")
 
 
-def _count(number: int, noun: str) -> str:
-    return f"{number} {noun}{'' if number == 1 else 's'}"
-
-
 def _size(model: Model) -> str:
     """What was read, for the user to hold against what was meant."""
-    sizes = [_count(len(model.sources), "input"), _count(len(model.results), "output")]
+    sizes = [counted(len(model.sources), "input"), counted(len(model.results), "output")]
     if len(model.parts) != 1:
-        return ", ".join([*sizes, _count(len(model.parts), "part")])
+        return ", ".join([*sizes, counted(len(model.parts), "part")])
     automaton = model.automata[0]
-    states = f"{_count(len(automaton.states), 'state')} from {automaton.states[automaton.initial]}"
+    states = f"{counted(len(automaton.states), 'state')} from {automaton.states[automaton.initial]}"
     return ", ".join([*sizes, states])
 
 
@@ -105,5 +102,5 @@ def _compare(model: Model, path: Path) -> int:
         print(difference.text)
     if result.not_compared:
         print(f"Not compared, for want of equations: {', '.join(result.not_compared)}")
-    print(f"{model.name}: {len(result.differences)} of {_count(result.cells, 'cell')} differ")
+    print(f"{model.name}: {len(result.differences)} of {counted(result.cells, 'cell')} differ")
     return 1 if result.differences else 0

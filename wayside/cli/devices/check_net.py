@@ -10,8 +10,9 @@ from synth.analysis.equivalence import compare_models
 from synth.check import require_sound
 from synth.errors import InputError, unknown
 from synth.modelfile.blueprint import Unbuildable
-from synth.petri.findings import counted, net_findings, past_limit, resolved_conflicts, summary
+from synth.petri.findings import net_findings, past_limit, resolved_conflicts, summary
 from synth.petri.reachability import Analysis, analyse
+from synth.support.units import counted
 from synth.tables import Hints
 from wayside.library import load_model
 from wayside.subjects import net_blueprint

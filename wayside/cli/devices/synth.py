@@ -7,6 +7,7 @@ from synth.analysis.excitation import excitation_table, pin_variables
 from synth.logic import Logic
 from synth.options import Method, Options
 from synth.summary import TOTALS, logic_summary, model_summary
+from synth.support.units import counted
 from synth.tables import Hints
 from synth.twolevel.basis import gate_count
 from synth.twolevel.formulas import equation_lines
@@ -57,10 +58,7 @@ def synth(
 def _lines(logic: Logic, with_excitation: bool) -> list[str]:
     automaton, summary = logic.automaton, logic_summary(logic.as_sums)
     nouns = ("state", f"{logic.options.flip_flop.name} flip-flop", "term", "literal")
-    counts = (
-        f"{summary[key]} {noun}{'s' * (summary[key] != 1)}"
-        for key, noun in zip(TOTALS, nouns, strict=True)
-    )
+    counts = (counted(summary[key], noun) for key, noun in zip(TOTALS, nouns, strict=True))
     lines = [f"{automaton.name}: {', '.join(counts)}"]
     if any(len(states) > 1 for states in logic.classes.values()):
         lines.append("States joined by / behave alike and were merged; --keep-states parts them.")

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from synth.support.units import counted
 from wayside.cli.rig_options import RigOptions, StationArgument, with_rig_options
 from wayside.cli.shared import progress
 from wayside.cli.stopping import stopping
@@ -137,15 +138,15 @@ def _forecast(run: "AcceptanceRun", rig: "Rig") -> list[str]:
     result = run.result
     routes, done = len(result.routes or result.station.routes), result.tally.done
     time = rough_duration(run.duration * (1 - done / result.planned) / 1000)
-    counted = f"{result.planned} checks of {routes} {'route' if routes == 1 else 'routes'}"
+    opening = f"{counted(result.planned, 'check')} of {counted(routes, 'route')}"
     if done:
-        counted += f", of which {done} are done. The rest"
+        opening += f", of which {done} are done. The rest"
     else:
-        counted += ". They"
+        opening += ". They"
     if rig.is_real_time:
-        lines = [f"{counted} will take about {time}."]
+        lines = [f"{opening} will take about {time}."]
     else:
-        lines = [f"{counted} cover about {time} of the station's time, in lock step."]
+        lines = [f"{opening} cover about {time} of the station's time, in lock step."]
     if run.unordered:
         lines.append(
             f"{run.unordered} of them will not be exercised: their orders have no way to go, or"
