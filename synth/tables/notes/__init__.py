@@ -35,6 +35,8 @@ def with_notes(automaton: Automaton, sheet: Iterable[Row], account: Account) -> 
             note = _joined(cells, reader)
             account.take(cells, reader.read(note) or PASSED_OVER)
     initial = _initial(automaton, states, account)
+    if not (account.hints.initial or account.initial_marks):
+        _warn_of_remarks(automaton, states, account)
     return replace(automaton, initial=initial, codes=reader.codes() or automaton.codes)
 
 
@@ -65,6 +67,23 @@ def _read_remarks(automaton: Automaton, reader: NoteReader, account: Account) ->
         if not is_mark:
             reader.doubt_initial(cell)
         account.initial_marks.append((state, cell))
+
+
+def _warn_of_remarks(automaton: Automaton, states: Names, account: Account) -> None:
+    """A remark that names another state may say where the machine starts, in words of its own.
+
+    It cannot stop the read, because release 1 read such tables.
+    """
+    first = automaton.states[automaton.initial]
+    for own, cell in account.remarks:
+        named = (automaton.states[x.number] for x in states.find(cell.text) if x.is_sure)
+        if other := next((name for name in named if name not in (own, first)), None):
+            account.warn(
+                cell,
+                f"the remark {cell.quoted} names the state {other}, and was not obeyed. The "
+                f"machine starts in {first}. To settle this, mark the initial state: →{first}",
+            )
+            return
 
 
 def _initial(automaton: Automaton, states: Names, account: Account) -> int:

@@ -4,7 +4,7 @@ import pytest
 
 from synth.check import find_errors
 from synth.errors import InputError
-from synth.tables import Hints, parse_grid, read_table
+from synth.tables import Hints, parse_grid, read_table, table_reading
 
 GRID = "state,00,01,10,11,z\n{0},{0},{1},{0},{1},0\n{1},{0},{1},{0},{1},1\n"
 NAMES = [
@@ -203,3 +203,21 @@ def test_bad_hints_are_refused(tmp_path):
     ]:
         with pytest.raises(InputError, match=cause):
             read(tmp_path, grid, **hints)
+
+
+@pytest.mark.parametrize(
+    ("first", "remarks", "hint", "warnings"),
+    [
+        ("A", ("it all unfolds from B", "", "then B again"), None, 1),
+        ("→A", ("it all unfolds from B", "", ""), None, 0),
+        ("A", ("it all unfolds from B", "", ""), "B", 0),
+        ("A", ("idle", "B is busy", "goes back to A"), None, 0),
+    ],
+)
+def test_a_remark_that_names_another_state_is_not_passed_over_in_silence(
+    first, remarks, hint, warnings, tmp_path
+):
+    text = "state,0,1,y,Remarks\n{},A,B,0,{}\nB,C,B,0,{}\nC,A,B,1,{}\n".format(first, *remarks)
+    (path := tmp_path / "table.csv").write_text(text, encoding="utf-8")
+    heard = table_reading(path, Hints(initial=hint)).account.warnings
+    assert sum("names the state B" in each.text for each in heard) == warnings
