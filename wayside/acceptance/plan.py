@@ -10,7 +10,7 @@ from synth.errors import InputError, unknown
 from wayside.acceptance import rest
 from wayside.acceptance.overlapping import overlapped
 from wayside.acceptance.probing import TOO_SLOW
-from wayside.acceptance.results import RULES
+from wayside.acceptance.results import EXTRA_RULES, RULES
 from wayside.acceptance.rules import OF_A_ROUTE, exclusion, points
 from wayside.acceptance.site import Site
 from wayside.acceptance.trial import Trial
@@ -115,16 +115,15 @@ def chosen_routes(station: Station, names: Collection[str]) -> list[Route]:
 
 def chosen_rules(station: Station, words: Collection[str]) -> list[str]:
     """By name or by number. With none: the twelve, and those that the station asks for."""
-    extra = [name for name, rule in RULES.items() if not rule.number]
     for name in station.interlocking.extra_rules:
-        if name not in extra:
+        if name not in EXTRA_RULES:
             place = f"{station.path or station.name}: interlocking.extra_rules"
-            raise unknown("extra rule", name, extra, place=place)
+            raise unknown("extra rule", name, EXTRA_RULES, place=place)
     known = {str(rule.number): name for name, rule in RULES.items() if rule.number}
     known |= {name: name for name in RULES}
     for word in words:
         if word not in known:
             cure = f"Give a number from 1 to 12, or one of: {', '.join(RULES)}."
             raise InputError(f"there is no rule '{word}'", place="--rule", cure=cure)
-    usual = {*RULES} - {*extra} | {*station.interlocking.extra_rules}
+    usual = {*RULES} - {*EXTRA_RULES} | {*station.interlocking.extra_rules}
     return [name for name in RULES if name in ({known[word] for word in words} or usual)]

@@ -55,6 +55,7 @@ RULES: Mapping[str, Rule] = {
         Rule("barriers", None, "A signal is open only while its level crossings are closed"),
     )
 }
+EXTRA_RULES = tuple(name for name, rule in RULES.items() if not rule.number)
 
 
 class Check(NamedTuple):
@@ -136,7 +137,7 @@ class Acceptance:
     def rules_left_off(self) -> list[str]:
         """The extra rules that neither the station nor the command has asked for."""
         asked = {*self.station.interlocking.extra_rules, *self.rules}
-        return [name for name, rule in RULES.items() if not rule.number and name not in asked]
+        return [name for name in EXTRA_RULES if name not in asked]
 
     @property
     def is_too_thin(self) -> bool:

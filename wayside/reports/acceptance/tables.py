@@ -5,7 +5,7 @@ from functools import reduce
 from operator import or_
 from typing import NamedTuple
 
-from wayside.acceptance.results import RULES
+from wayside.acceptance.results import EXTRA_RULES, RULES
 from wayside.languages import Translator
 from wayside.reports import route_table
 from wayside.reports.acceptance.marks import COMPATIBLE, WHOLE_CELL, Marks, Seen, Sign
@@ -117,5 +117,4 @@ class MarkedTables:
 
 def rule_label(name: str) -> str:
     """A rule's number. The rules that a station must ask for have letters instead."""
-    extra = [each for each, rule in RULES.items() if not rule.number]
-    return str(RULES[name].number or chr(ord("A") + extra.index(name)))
+    return str(RULES[name].number or chr(ord("A") + EXTRA_RULES.index(name)))
