@@ -42,6 +42,7 @@ _DEVICE_PARTS = (
     *("hasDemarcatingTraindetector", "hasDemarcatingBufferstop", "hasDemarcatingOpenEnd"),
     "relatedMovableElement",
 )
+_FOULING = "hasFoulingTrainDetectors"
 _LINKED = (
     "Linked points and derailers are imported as separate devices. "
     "If one command throws two points, make them one device, named like 1/3. See"
@@ -169,8 +170,8 @@ class _Reader:
         if device.find("relatedMovableElement") is not None:
             self._notes.warn(_LINKED, self._items.get(id, id))
         if node := self._topology.nodes.get(id):
-            read.append("hasFoulingTrainDetectors")
-            self.network.fouling += [(node, detector) for detector in refs(device, read[-1])]
+            read.append(_FOULING)
+            self.network.fouling += [(node, detector) for detector in refs(device, _FOULING)]
         count_unread(self._notes, device, "*", read)
 
     def _set_throw(self, motor: Item, twin: Element | None) -> None:
